@@ -39,10 +39,12 @@ def specimen_for(
     return DesignedSpecimen(design, test.fluid, collector.area_basis)
 
 
-def demo_files(design_file: DesignFile | None, outdoor: bool) -> tuple[File, File]:
+def demo_files(
+    design_file: DesignFile | None, outdoor: bool, specimen: str = ""
+) -> tuple[File, File]:
     """Return a test and a rig. A design gets ASHRAE 93, with its own fluid, flow and levels."""
     if design_file is None:
-        return _template("outdoor-demo" if outdoor else "demo"), _rig(outdoor)
+        return _demo_of(specimen, outdoor)
     design, written = design_file.design(), design_file.document
     at, area = design.conditions, design.areas["gross"]
     levels = [f"{level:g} degC" for level in sorted(at.inlet)]
@@ -68,6 +70,22 @@ def demo_files(design_file: DesignFile | None, outdoor: bool) -> tuple[File, Fil
     if not (outdoor := outdoor or design.kind == "trough"):
         limits["plate_temperature"] = f"{hottest + _MARGIN:g} degC"
     return _changed(_template("outdoor-demo"), test), _changed(_rig(outdoor), {"limits": limits})
+
+
+def _demo_of(specimen: str, outdoor: bool) -> tuple[File, File]:
+    """A specimen that is no glazed flat plate has its own test, and may add to the rig."""
+    folder = TEMPLATES / "specimens" / specimen
+    if not (folder / "test.toml").is_file():
+        return _template("outdoor-demo" if outdoor else "demo"), _rig(outdoor)
+
+    def changed(file: File, name: str) -> File:
+        path = folder / f"{name}.toml"
+        return _changed(file, File.read(path).document) if path.is_file() else file
+
+    test = File.read(folder / "test.toml")
+    if outdoor:
+        return changed(test, "outdoor-test"), changed(_rig(outdoor), "outdoor-rig")
+    return test, changed(_rig(outdoor), "rig")
 
 
 def _template(name: str) -> File:

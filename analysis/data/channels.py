@@ -37,7 +37,7 @@ class Channel(NamedTuple):
         return "delta_degC" if self.unit == "degC" else self.unit
 
     def possible_range(self, area: float) -> tuple[float, float]:
-        scale = area if self.name in (*FLOWS, "power") else 1
+        scale = area if self.name in _PER_AREA else 1
         return self.low * scale, self.high * scale
 
 
@@ -62,9 +62,15 @@ CHANNELS = {
         Channel("long_wave", "Long-wave", "W/m^2", 40, 1000),  # incoming, and not the net signal
         Channel("mass_flow", "Mass flow", "kg/s", -0.05, 1),
         Channel("volume_flow", "Volume flow", "m^3/s", -0.01, 0.2),  # wide enough for air
+        Channel("mass_flow_out", "Mass flow at the outlet", "kg/s", -0.05, 1),
+        Channel("pressure_drop", "Pressure drop", "Pa", -1e3, 1e6),
         Channel("power", "Power", "W", -20000, 20000),
         Channel("efficiency", "Efficiency", SHARE, -3, 3),
+        Channel("electrical_power", "Electrical power", "W", -50, 1000),
         Channel("wind", "Wind", "m/s", -1, 75),
+        Channel("air_pressure", "Air pressure", "Pa", 45e3, 110e3),
+        Channel("humidity", "Relative humidity", "%", 0, 105),  # sensors read over 100 in fog
+        Channel("dew_point", "Dew point", "degC", -80, 45),
         Channel("incidence", "Incidence", *_ANGLE),
         Channel("incidence_transversal", "Transversal", *_ANGLE),
         Channel("incidence_longitudinal", "Longitudinal", *_ANGLE),
@@ -79,7 +85,8 @@ _WORKED_OUT = re.compile(
     r"time|utc|sitting|step|elapsed|start|end|power|efficiency|residual|outlier|weight|used|fits"
     r"|reasons|defect|disagreement|capacity_rate|unfocused|bad_readings|.*_quality|.*_raw"
 )
-FLOWS = ("mass_flow", "volume_flow")  # their ranges, and the power's, are for each m² of collector
+FLOWS = ("mass_flow", "volume_flow")
+_PER_AREA = (*FLOWS, "mass_flow_out", "power", "electrical_power")  # their ranges are for each m²
 HEAT = ("power", "efficiency")  # what a published table gives in place of an outlet or a flow
 LIGHT = ("irradiance", "beam", "diffuse")
 PLANES = ("incidence_longitudinal", "incidence_transversal")

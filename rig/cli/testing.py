@@ -61,7 +61,7 @@ def demo(
     names = (Path("heliorig-demo" + f"-{number}" * (number > 1)) for number in count(1))
     folder = out or next(name for name in names if not name.exists())
     options = simulation_options(seed, ideal, rough, specimen, sky, start, fault)
-    test, rig = demo_files(options.design_file, outdoor)
+    test, rig = demo_files(options.design_file, outdoor, options.specimen)
     job, pace = (
         Job.of(LoadedTest.of(test), LoadedRig.of(rig)),
         _session_options(speed, False, False),

@@ -20,12 +20,13 @@ from analysis.data.setup.uncertainty import Uncertainties
 from analysis.physics.geometry import TUBES
 
 AREA_BASES = ("gross", "aperture", "absorber")
-COLLECTOR_KINDS = ("flat-plate", "evacuated", "trough")
+COLLECTOR_KINDS = ("flat-plate", "evacuated", "trough", "unglazed", "air")
 
 
 class Collector(Section):
     name: str = "Unnamed collector"
     kind: Annotated[str, one_of(*COLLECTOR_KINDS)] | None = None  # else a flat plate
+    pvt: StrictBool = False  # it also gives electricity
     area: Area
     area_basis: Annotated[str, one_of(*AREA_BASES)] = "gross"
     gross_area: Area | None = None  # these three serve conversions
