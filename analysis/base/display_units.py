@@ -47,12 +47,17 @@ _US = {
     "W/m²": ("W/m^2", "Btu/(h·ft²)", _FLUX),
     "W/(m²K)": ("W/(m^2*K)", "Btu/(h·ft²·°F)", f"{_FLUX}/delta_degF"),
     "W/(m²K²)": ("W/(m^2*K^2)", "Btu/(h·ft²·°F²)", f"{_FLUX}/delta_degF^2"),
+    "W/(m²K⁴)": ("W/(m^2*K^4)", "10⁻⁹ Btu/(h·ft²·°F⁴)", f"n{_FLUX}/delta_degF^4"),
     "J/(m³K)": ("J/(m^3*K)", "Btu/(h·ft²·°F·mph)", f"{_FLUX}/(delta_degF*mph)"),
     "s/m": ("s/m", "1/mph", "1/mph"),
     "m²K/W": ("m^2*K/W", "h·ft²·°F/Btu", "h*ft^2*delta_degF/Btu_it"),
     "J/(m²K)": ("J/(m^2*K)", "Btu/(ft²·°F)", "Btu_it/(ft^2*delta_degF)"),
 }
-_SI = {"J/(m²K)": DisplayUnit("kJ/(m²K)", 1000.0), "kWh sold": DisplayUnit("kWh")}
+_SI = {
+    "J/(m²K)": DisplayUnit("kJ/(m²K)", 1000.0),
+    "W/(m²K⁴)": DisplayUnit("10⁻⁹ W/(m²K⁴)", 1e-9),
+    "kWh sold": DisplayUnit("kWh"),
+}
 
 
 class Uncertain(Protocol):

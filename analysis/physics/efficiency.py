@@ -26,10 +26,12 @@ def collector_heat(
     a5: float = 0.0,
     a6: float = 0.0,
     a7: float = 0.0,
+    a8: float = 0.0,
 ) -> Floats:
     """Return a collector's useful heat, in W/m².
 
-        q = η0·(Kb·Gb + Kd·Gd) − a6·u′·G + (a4 − a7·u′)·E − (a1 + a3·u′)·ΔT − a2·ΔT² − a5·dTm/dt
+        q = η0·(Kb·Gb + Kd·Gd) − a6·u′·G + (a4 − a7·u′)·E − (a1 + a3·u′)·ΔT − a2·ΔT² − a8·ΔT⁴
+            − a5·dTm/dt
 
     Here Gb = G − Gd, and u′ = u − 3 m/s. With the first five arguments alone, this is the
     steady-state curve q = η0·G − a1·ΔT − a2·ΔT². It holds within the conditions that were tested.
@@ -53,10 +55,11 @@ def collector_heat(
     a5 : the effective heat capacity, in J/(m²K).
     a6 : in s/m.
     a7 : in s/m.
+    a8 : the radiation loss, in W/(m²K⁴).
 
     References
     ----------
-    ISO 9806:2017, without its term a8.
+    ISO 9806:2017.
 
     Examples
     --------
@@ -69,7 +72,8 @@ def collector_heat(
     light = kb * irradiance
     if kd is not None:
         light = light + (as_floats(kd) - kb) * as_floats(diffuse)
-    heat = eta0 * light - heat_loss(excess, a1, a2, a3=a3, wind=wind) - a5 * as_floats(warming)
+    heat = eta0 * light - heat_loss(excess, a1, a2, a3=a3, a8=a8, wind=wind)
+    heat = heat - a5 * as_floats(warming)
     if a4 or a6 or a7:  # a fit to a year of rows calls this often
         gust = as_floats(wind) - REFERENCE_WIND
         heat = heat - a6 * gust * irradiance + (a4 - a7 * gust) * as_floats(net_long_wave)
@@ -82,11 +86,12 @@ def heat_loss(
     a2: ArrayLike = 0.0,
     *,
     a3: float = 0.0,
+    a8: float = 0.0,
     wind: ArrayLike = REFERENCE_WIND,
 ) -> Floats:
     """Return the heat that a collector loses to the air, in W/m².
 
-        loss = (a1 + a3·(u − 3 m/s))·ΔT + a2·ΔT²
+        loss = (a1 + a3·(u − 3 m/s))·ΔT + a2·ΔT² + a8·ΔT⁴
 
     It holds up to the greatest ΔT that was tested.
 
@@ -96,6 +101,7 @@ def heat_loss(
     a1 : in W/(m²K).
     a2 : in W/(m²K²).
     a3 : in J/(m³K).
+    a8 : the radiation loss, in W/(m²K⁴).
     wind : u, in m/s.
 
     References
@@ -106,9 +112,12 @@ def heat_loss(
     --------
     >>> print(heat_loss([30, 60], a1=3.5, a2=0.015))
     [118.5 264. ]
+    >>> print(heat_loss(200, a1=0.5, a8=1e-8).round(1))
+    116.0
     """
     excess = as_floats(excess)
-    return (a1_in_wind(a1, a3, wind) + as_floats(a2) * excess) * excess
+    loss = (a1_in_wind(a1, a3, wind) + as_floats(a2) * excess) * excess
+    return loss + a8 * excess**4 if a8 else loss
 
 
 def a1_in_wind(a1: ArrayLike, a3: float, wind: ArrayLike) -> Floats:

@@ -9,7 +9,7 @@ from analysis.physics.iam import iam_diffuse
 from analysis.rating.model import Rating
 from analysis.rating.parameters import WEATHER_TERMS, CollectorParameters
 
-_PER_AREA = ("fr_ta", "fr_ul", "eta0", "eta0_b", "a1", "a2", "a5", *WEATHER_TERMS)
+_PER_AREA = ("fr_ta", "fr_ul", "eta0", "eta0_b", "a1", "a2", "a5", "a8", *WEATHER_TERMS)
 BEAM_SHARE = 0.85  # of the sky under which ISO 9806 takes a steady-state test to be made
 
 

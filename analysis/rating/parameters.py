@@ -12,6 +12,7 @@ UNITS = {
     "a3": "J/(m³K)",
     "a5": "J/(m²K)",
     **dict.fromkeys(("a6", "a7"), "s/m"),
+    "a8": "W/(m²K⁴)",
     "kappa": "",
     "capacity": "J/(m²K)",
     **dict.fromkeys(("plate_lag", "cover_lag"), "s"),
@@ -36,6 +37,7 @@ class CollectorParameters:
     a5: float | None = None
     a6: float | None = None
     a7: float | None = None
+    a8: float | None = None
     table_error: float = 0.0  # standard uncertainties, by which every tabulated K is moved
 
     @property
@@ -52,4 +54,5 @@ class CollectorParameters:
 
     def heat(self, irradiance: float, excess: float) -> float:
         """Return W/m² in a steady state at normal incidence, with Tm − Ta at `excess`."""
-        return float(collector_heat(irradiance, excess, self.eta0, self.a1, self.a2))
+        curve = self.eta0, self.a1, self.a2
+        return float(collector_heat(irradiance, excess, *curve, a8=self.a8 or 0.0))
