@@ -68,6 +68,20 @@ class Incidence:
 
 
 @dataclass(frozen=True)
+class Electrical:
+    """P/A = efficiency·G·(1 + temperature_coefficient·(Tc − 25 °C)), at normal incidence.
+
+    The cells are at Tc = Tm + cell_rise·G − cell_fall·(Tm − Ta). Where the fluid's temperature
+    stood for theirs in the fit, both are zero, and it must stand for theirs in any use as well.
+    """
+
+    efficiency: Estimate  # at 25 °C and 1000 W/m², on the collector's stated area
+    temperature_coefficient: Estimate | None  # 1/K; none, where the test had one temperature
+    cell_rise: float = 0.0  # K for each W/m²
+    cell_fall: float = 0.0  # K for each K
+
+
+@dataclass(frozen=True)
 class RatingConditions:
     """Means over the rating's points."""
 
