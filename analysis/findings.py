@@ -10,8 +10,9 @@ from analysis.base.jsonable import FORMAT, plain
 from analysis.base.notices import Notice
 from analysis.data.dataset import Dataset
 from analysis.data.setup.sections import Collector
+from analysis.data.simulator import SimulatorLight
+from analysis.methods.shared.checks import Check
 from analysis.methods.shared.overview import Level
-from analysis.methods.steady_state.conformity import Check
 from analysis.methods.steady_state.diagnostics import Diagnostics
 from analysis.methods.steady_state.indicative import Indicative
 from analysis.methods.steady_state.misses import NearestMiss
@@ -39,6 +40,7 @@ class Findings(Sections):
     levels: list[Level] | None = None
     indicative: Indicative | None = None
     nearest_miss: NearestMiss | None = None
+    light: SimulatorLight | None = None
     energy_kwh: float | None = None
     quasi_dynamic: QuasiDynamic | None = None
     dynamic: Dynamic | None = None

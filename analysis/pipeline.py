@@ -21,7 +21,9 @@ from analysis.data.dataset import Dataset, Provenance
 from analysis.data.record.reader import is_run
 from analysis.data.sampling import row_durations
 from analysis.data.setup.sections import SetupSource
+from analysis.data.simulator import simulator_light
 from analysis.findings import data_of, estimates_in, rating_in
+from analysis.methods.shared.checks import Check, breaches, check_light_map
 from analysis.methods.shared.doubts import doubts_about
 from analysis.methods.shared.overview import overview_of
 from analysis.methods.shared.sensor_errors import empty_budgets, relevant_sources
@@ -90,6 +92,7 @@ def load(sources: Sequence[str | Path | pd.DataFrame], setup: SetupSource | None
 def analyse_dataset(data: Dataset) -> Result:
     method, data = data.setup.analysis.method, on_the_beam(data)
     result = _steady_state(data) if method == "steady-state" else _unsteady(data, method)
+    result = _with_light(result)
     warnings = [*result.warnings, *(result.uncertainty.warnings() if result.uncertainty else ())]
     doubts = doubts_about((path for path, _ in estimates_in(result)), warnings)
     result = replace(result, warnings=list(dict.fromkeys(warnings)), doubts=doubts)
@@ -128,9 +131,19 @@ def _extended(result: Result, warnings: list[Notice], sources: list[Path]) -> Re
     return replace(result, warnings=[*result.warnings, *warnings], _data=data)
 
 
+def _with_light(result: Result) -> Result:
+    data = data_of(result)
+    if data.setup.light is None:
+        return result
+    light = simulator_light(data.setup.light, data.profile)
+    checks = list(check_light_map(light.map, data.profile.simulator)) if light.map else []
+    warnings = [*result.warnings, *breaches(checks, data.profile.name, "uneven-light")]
+    return replace(result, light=light, conformity=[*result.conformity, *checks], warnings=warnings)
+
+
 def _unsteady(data: Dataset, method: str) -> Result:
     warnings = list(data.warnings)
-    quasi_dynamic, dynamic, points = None, None, pd.DataFrame()
+    quasi_dynamic, dynamic, points, conformity = None, None, pd.DataFrame(), list[Check]()
     if data.setup.analysis.zero_check or data.setup.analysis.weighting != "none":
         warnings.append(
             hint("options-not-used", f"The {method} method takes no zero_check and no weighting.")
@@ -145,7 +158,7 @@ def _unsteady(data: Dataset, method: str) -> Result:
         else:
             from analysis.methods.quasi_dynamic.fit import fit_quasi_dynamic
 
-            quasi_dynamic, assessment, points = fit_quasi_dynamic(data, warnings)
+            quasi_dynamic, assessment, points, conformity = fit_quasi_dynamic(data, warnings)
     except UnsupportedError as reason:
         warnings.append(Notice("no-fit", f"No {method} fit: {reason}."))
         return _with_overview(_result(data, points, warnings), None)
@@ -155,6 +168,7 @@ def _unsteady(data: Dataset, method: str) -> Result:
         dynamic=dynamic,
         rating_conditions=assessment.conditions,
         uncertainty=assessment.budgets,
+        conformity=conformity,
     )
     return _with_overview(result, None)
 
@@ -211,10 +225,11 @@ def _result(data: Dataset, points: pd.DataFrame, warnings: list[Notice]) -> Resu
             )
     columns = [n for n in dict.fromkeys([*_POINT_COLUMNS, *data.averaged_channels]) if n in points]
     made_up = [name for name in data.averaged_channels if name in points and name not in CHANNELS]
+    is_quasi_dynamic = data.setup.analysis.method == "quasi-dynamic"
     return Result(
         collector=data.setup.collector,
         fluid=data.fluid.name,
-        profile=data.profile.name,
+        profile=(data.profile.quasi_dynamic if is_quasi_dynamic else data.profile).name,
         energy_kwh=energy,
         points=points[columns],
         channel_units={name: data.measured[name].unit for name in made_up} or None,

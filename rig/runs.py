@@ -187,7 +187,10 @@ def _on_virtual_clock(task: Assignment, mailbox: Mailbox) -> Outcome:
     utc = earlier.epoch + begin if earlier else None
     with (
         on_one_core(),
-        simulated(job.rig, job.test, options, session, utc=utc) as (laboratory, document),
+        simulated(job.rig, job.test, options, session, utc=utc, light=job.light) as (
+            laboratory,
+            document,
+        ),
     ):
         schedule_faults(laboratory, options)
         for role in laboratory.addresses if options.faults else ():

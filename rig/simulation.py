@@ -10,6 +10,7 @@ from pathlib import Path
 
 from analysis.base.errors import InputError
 from analysis.base.toml import Document
+from analysis.data.setup.light import Light
 from analysis.design.files import DesignFile
 from procedures.bench import Limit, Operator, Request, Status, StoppedError
 from rig.config.instruments import LINK_KEYS, MANUAL
@@ -26,6 +27,7 @@ from sim_hardware.models.base import Instrument
 from sim_hardware.models.wiring import Wire
 from sim_hardware.physics.flaws import Flaws
 from sim_hardware.physics.lamps import Arc
+from sim_hardware.physics.light_field import pyranometer_share
 from sim_hardware.physics.plant import PlantDesign
 from sim_hardware.physics.specimens import Mirrors
 
@@ -58,6 +60,7 @@ def simulated(
     session: int = 1,
     serial: bool = False,
     utc: float | None = None,
+    light: Light | None = None,
 ) -> Iterator[tuple[Laboratory, Document]]:
     """Give a laboratory with the rig's models and wiring, and the rig file that reaches it.
 
@@ -73,6 +76,8 @@ def simulated(
         for c in rig.connections
     }
     design = plant_design(rig, test, options, session)
+    if light:
+        design = replace(design, pyranometer_share=pyranometer_share(light.model_dump()))
     if place := rig.rig.outdoors:
         design = replace(design, outdoors=outdoor_place(place, options.sky, options.start, utc))
     elif options.start or options.sky != SimulationOptions.sky:

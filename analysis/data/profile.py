@@ -12,6 +12,7 @@ from analysis.base.quantities import (
     Duration,
     Fraction,
     Irradiance,
+    Length,
     Speed,
     TemperatureDifference,
     in_unit,
@@ -21,6 +22,7 @@ from analysis.base.units import parse_quantity
 from analysis.data.channels import CHANNELS
 from analysis.data.setup.sections import Subject
 
+_PROFILES = Path(__file__).with_name("profiles")
 _BANDED = ("t_in", "t_out", "t_amb", "mass_flow", "irradiance", "wind")
 
 
@@ -79,11 +81,36 @@ class Plan(Section):
     lowest_level_within: TemperatureDifference | None = None
 
 
+class SimulatorLimits(Section):
+    uniformity: Fraction
+    spectral_shift: Fraction
+    grid: Length | None = None
+
+
+class QuasiDynamicLimits(Section):
+    name: str
+    sampling: Duration
+    averaging: tuple[Duration, Duration]
+    flow_within: Fraction
+    flow_between: Fraction
+    irradiance: tuple[Irradiance, Irradiance]
+    wind: tuple[Speed, Speed]
+    least_rise: TemperatureDifference
+    incidence: tuple[Angle, Angle]
+    levels: PositiveInt
+    time_per_level: Duration
+    lowest_level_within: TemperatureDifference
+    cloudy_share: Fraction
+    warming: Drift
+
+
 class Profile(Section):
     name: str
     steadiness: Steadiness
     conditions: ConditionLimits
     plan: Plan
+    simulator: SimulatorLimits
+    quasi_dynamic: QuasiDynamicLimits
 
     def with_period_of_at_least(self, seconds: float) -> "Profile":
         period = max(self.steadiness.period, seconds)
@@ -98,10 +125,11 @@ def profile_document(subject: Subject, folder: Path) -> Document:
 
 
 def limits_of(standard: str, own: tuple[Path, Document] | None) -> Document:
-    document = read_document(Path(__file__).with_name("profiles") / f"{standard}.toml")
+    document = overlay(*(read_document(_PROFILES / f"{n}.toml") for n in ("shared", standard)))
     if own:
         path, changes = own
-        document["name"] += f", changed by {path.name}"
+        for named in (document, document["quasi_dynamic"]):
+            named["name"] += f", changed by {path.name}"
         document = overlay(document, changes)
         validate(Profile, document, path)
     return document
@@ -109,7 +137,8 @@ def limits_of(standard: str, own: tuple[Path, Document] | None) -> Document:
 
 def profile_from(document: Document, subject: Subject) -> Profile:
     """Return the profile, with its period lengthened if the collector is known to be slow."""
-    profile = validate(Profile, document, "profile")
+    standard = limits_of(subject.analysis.standard, None)  # an old record lacks the newer tables
+    profile = validate(Profile, standard | document, "profile")
     needed = profile.steadiness.period_time_constants * (subject.collector.time_constant or 0)
     return profile.with_period_of_at_least(needed)
 

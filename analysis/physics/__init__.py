@@ -30,6 +30,7 @@ from analysis.physics.heat import (
     useful_power,
 )
 from analysis.physics.iam import fit_b0, iam_b0, iam_diffuse, iam_table, iam_tangent
+from analysis.physics.spectrum import spectral_factor
 
 __all__ = [
     "booster_crossover",
@@ -57,6 +58,7 @@ __all__ = [
     "named_fluid",
     "net_long_wave",
     "reduced_temperature",
+    "spectral_factor",
     "sun_position",
     "thermal_efficiency",
     "to_inlet_basis",

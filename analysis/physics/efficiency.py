@@ -159,6 +159,7 @@ def to_inlet_basis(
     irradiance: float = 900.0,
     up_to: float = 60.0,
     degree: int = 1,
+    a8: float = 0.0,
 ) -> tuple[float, ...]:
     """Return FR(τα), and FR·UL in W/(m²K), of the line that stands for an ISO curve.
 
@@ -176,6 +177,7 @@ def to_inlet_basis(
     irradiance : G, in W/m².
     up_to : the greatest ΔT = Tm − Ta, in K.
     degree : 1 for the line. With 2, a third coefficient in W/(m²K²) follows, as SRCC lists it.
+    a8 : in W/(m²K⁴).
 
     References
     ----------
@@ -188,8 +190,8 @@ def to_inlet_basis(
     0.740 4.29
     """
     mean_excess = np.linspace(0, up_to, 21)
-    heat = collector_heat(irradiance, mean_excess, eta0, a1, a2)
+    heat = collector_heat(irradiance, mean_excess, eta0, a1, a2, a8=a8)
     inlet_excess = mean_excess - heat / (2 * capacity_rate)
-    fitted = np.polynomial.polynomial.polyfit(inlet_excess, heat, degree if a2 else 1)
+    fitted = np.polynomial.polynomial.polyfit(inlet_excess, heat, degree if a2 or a8 else 1)
     padded = np.pad([fitted[0] / irradiance, *-fitted[1:]], (0, degree + 1 - fitted.size))
     return tuple(padded.tolist())

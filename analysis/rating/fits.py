@@ -29,6 +29,7 @@ class UnsteadyFit:
     a5: Estimate
     a6: Estimate
     a7: Estimate
+    a8: Estimate | None = None  # where the collector ran hot enough to try it
     eta0: Estimate  # for light that is 15 % diffuse, where Kd is known
     fr_ta: Estimate
     fr_ul: Estimate

@@ -12,6 +12,7 @@ from analysis.report import evidence, sections
 from analysis.report.blocks import PageBreak, Report
 from analysis.report.data_sheet import data_sheet
 from analysis.report.figures.style import Picture
+from analysis.report.light import light_blocks
 from analysis.report.overview import level_blocks, missed_blocks
 
 
@@ -34,6 +35,7 @@ def report_of(result: Findings, units: Units, pictures: Mapping[str, Picture]) -
             *missed_blocks(result),
             *evidence.caveats(result),
             *sections.tests(result, units, svgs),
+            *light_blocks(result, svgs),
             *sections.uncertainty(result, units),
             *sections.prediction(result, units, svgs),
             *sections.annual(result, units, svgs),

@@ -46,6 +46,8 @@ def _facts(result: Findings, units: Units) -> Iterator[tuple[str, str]]:
         times = [time for time, _, _ in data.provenance.events] or data.epoch + data.rows["time"]
         days = (f"{datetime.fromtimestamp(end(times), UTC):%Y-%m-%d}" for end in (min, max))
         yield "Tested", " to ".join(dict.fromkeys(days))
+    if result.light and result.light.factor != 1:
+        yield "Irradiance", f"corrected for the lamps, × {result.light.factor:.3f}"
     if conditions := result.rating_conditions:
         weighted = f", weighted by {conditions.weighting}" * (conditions.weighting != "none")
         yield "Flow", units.text(conditions.mass_flow, "kg/s", ".3g")

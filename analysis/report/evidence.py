@@ -42,7 +42,8 @@ def caveats(result: Findings) -> Iterator[Block]:
         ]
         yield Text("heading", f"Conformity with the profile {result.profile}")
         yield Table(["requirement", "status", "found"], rows, "wlw")
-        limits = _limits(data_of(result).profile.steadiness) if data_of(result).is_log else ""
+        has_bands = data_of(result).is_log and not result.unsteady
+        limits = _limits(data_of(result).profile.steadiness) if has_bands else ""
         yield Text(
             "note", f"{limits}The profile's limits were not checked against the standard's text."
         )

@@ -19,7 +19,7 @@ _UNSTEADY = {
     "b0": "b0",
     "kappa": "κ",
     "kd": "Kd",
-    **{name: name for name in ("a1", "a2", "a3", "a4", "a5", "a6", "a7")},
+    **{name: name for name in ("a1", "a2", "a3", "a4", "a5", "a6", "a7", "a8")},
     "eta0": "η0",
     "fr_ta": "FR(τα)",
     "fr_ul": "FR·UL",

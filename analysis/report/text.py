@@ -9,6 +9,7 @@ from analysis.findings import Findings
 from analysis.report import tables
 from analysis.report.annual import annual_blocks
 from analysis.report.blocks import Block, Table, Text
+from analysis.report.light import light_sentences
 from analysis.report.overview import level_blocks
 from analysis.report.prediction import comparison_blocks
 
@@ -32,6 +33,7 @@ def summary(result: Findings, units: Units, truth: Truth | None = None) -> Itera
         _estimates(result, units, truth),
         lines_of(tables.flows(result, units)),
         _effects(result, units),
+        light_sentences(result.light) if result.light else (),
         _conformity(result),
         as_text(comparison_blocks(result.prediction, units, {}) if result.prediction else ()),
         as_text(annual_blocks(result.annual, units) if result.annual else ()),

@@ -16,6 +16,7 @@ _TERMS = {
     "a5": " − a5·dTm/dt",
     "a6": " − a6·u′·G",
     "a7": " − a7·u′·(EL − σTa⁴)",
+    "a8": " − a8·ΔT⁴",
 }
 _MODIFIERS = {
     "b0": "Kb = 1 − b0·(1/cos θ − 1)",
@@ -28,7 +29,9 @@ _MODIFIERS = {
 def equation(fit: UnsteadyFit) -> str:
     """Write out the terms that were fitted."""
     light = "Kb·G" if "kd" in fit.dropped else "(Kb·Gb + Kd·Gd)"
-    terms = "".join(term for name, term in _TERMS.items() if name not in fit.dropped)
+    terms = "".join(
+        term for name, term in _TERMS.items() if getattr(fit, name) and name not in fit.dropped
+    )
     wind = " and u′ = u − 3 m/s" * fit.has_wind
     modifier = _MODIFIERS[fit.modifier] if fit.modifier_table else "Kb = 1"
     return f"q = η0,b·{light}{terms}, with ΔT = Tm − Ta{wind};  {modifier}"
@@ -55,7 +58,7 @@ def sections(result: Findings, units: Units, svgs: Mapping[str, str]) -> Iterato
     yield Text("heading", "Coverage of the conditions")
     yield Image(
         svgs["coverage"],
-        "The coefficients hold where there is data. No standard's limits were checked.",
+        "The coefficients hold where there is data.",
     )
     if fit.modifier_table:
         yield Text("subheading", "Incidence angle modifier of the beam")

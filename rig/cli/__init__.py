@@ -15,6 +15,7 @@ from rig.cli import (
     data,
     design,
     hardware,
+    light_map,
     ratings,
     testing,
     tracing,
@@ -34,6 +35,7 @@ app.command()(testing.demo)
 app.command()(hardware.init)
 app.command()(hardware.check)
 app.command()(commission.commission)
+app.command()(light_map.light_map)
 app.command()(hardware.off)
 app.command()(testing.run)
 app.command()(testing.resume)

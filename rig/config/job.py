@@ -14,7 +14,9 @@ from analysis.data.profile import profile_document, profile_from
 from analysis.data.record.schema import Snapshot
 from analysis.data.setup.fluid import load_fluid
 from analysis.data.setup.letterhead import with_logo
+from analysis.data.setup.light import MAP_KEYS, Light, with_light_files
 from analysis.data.setup.uncertainty import restated
+from analysis.data.simulator import simulator_light
 from analysis.physics.fluids import Fluid
 from analysis.physics.fluids.phases import Phases, phases_of
 from procedures.bench import Equipment
@@ -92,6 +94,9 @@ class LoadedTest:
             raise InputError(
                 f"{file.path} is a rig file: name the test first, and this with --rig."
             )
+        if recorded and "light" in document:
+            document = {**document, "light": recorded.setup["light"]}
+        document = with_light_files(document, file.path)
         specification = validate(Specification, document, file.path)
         named = {f"procedure {p.file}": p.file for p in specification.procedures}
         if specification.analysis.profile:
@@ -141,7 +146,28 @@ class Job:
         return _equipment(self.test, self.rig)
 
     @property
+    def light(self) -> Light | None:
+        return Light.model_validate(self.setup["light"]) if "light" in self.setup else None
+
+    @property
     def warnings(self) -> list[str]:
+        return [*self._about_boiling(), *self._about_the_light()]
+
+    def _about_the_light(self) -> list[str]:
+        """The lamps are held by the pyranometer's own reading."""
+        subject = self.test.specification
+        if not (light := self.light):
+            return []
+        profile = profile_from(self.test.profile, subject)
+        factor, least = simulator_light(light, profile).factor, profile.conditions.least_irradiance
+        if not factor * subject.conditions.irradiance < least <= subject.conditions.irradiance:
+            return []
+        return [
+            f"[light] corrects the irradiance by {factor:.3f}, to under the {least:g} W/m² that a "
+            f"rating needs. Ask for at least {math.ceil(least / factor / 10 + 1) * 10} W/m²."
+        ]
+
+    def _about_boiling(self) -> list[str]:
         hottest, boiling = self.programme.hottest_inlet, self.test.phases.boiling_point(ATMOSPHERE)
         if _loop_pressure(self.test, self.rig) or hottest + USUAL_RISE < boiling:
             return []
@@ -199,8 +225,23 @@ def _setup(test: LoadedTest, rig: LoadedRig) -> Document:
     setup = overlay(
         with_logo(shared, rig.file.path), with_logo(test.setup, test.files["test"].path)
     )
+    if light := _light(test, rig):
+        setup["light"] = light
     stated = restated(shared.get("uncertainty", {}), test.setup.get("uncertainty", {}))
     return {**setup, "uncertainty": stated}
+
+
+def _light(test: LoadedTest, rig: LoadedRig) -> Document:
+    """The lamps' spectrum is the rig's, and τα the collector's. Either may have the map."""
+    own: Document = test.setup.get("light", {})
+    shared = with_light_files(rig.file.document, rig.file.path).get("light", {})
+    light = {k: v for k, v in shared.items() if k not in MAP_KEYS or "map" not in own} | own
+    if light and rig.rig.lamps is None:
+        raise InputError(
+            f"{test.files['test'].path}: [light] describes lamps, and this rig has none."
+        )
+    validate(Light, light, f"{rig.file.path}: light")
+    return light
 
 
 def _check_fit(test: LoadedTest, rig: LoadedRig) -> None:

@@ -84,6 +84,7 @@ class Rig(Section):
     calibration: dict[str, Calibration] = {}
     uncertainty: Uncertainties | None = None
     report: Letterhead | None = None
+    light: dict[str, Any] | None = None  # checked with the test's, once its files are read
     simulation: SimulationLink | None = None
 
     @model_validator(mode="after")

@@ -61,6 +61,7 @@ class PlantDesign:
     flaws: Flaws = field(default_factory=Flaws)
     banks: Mapping[str, float] = field(default_factory=dict)  # further ones, with their voltages
     arc: Arc | None = None  # for lamps of fixed output
+    pyranometer_share: float = 1.0  # of the light, as the collector feels it
     has_shutter: bool = False
     fan_frequency: float = 0.0  # with no fan, the wind is always the same
     steady: Mapping[str, float] = field(default_factory=dict)  # what the user's own channels read
@@ -227,7 +228,9 @@ class Plant:
             "t_rise": (lambda: self.t_out - self.t_in, sensors.THERMOPILE),
             "t_plate": (lambda: self.collector.t_plate, sensors.FLUID_TEMPERATURE),
             "irradiance": (
-                lambda: self.irradiance * (not self.pyranometer_covered),
+                lambda: (
+                    self.irradiance * self.design.pyranometer_share * (not self.pyranometer_covered)
+                ),
                 sensors.PYRANOMETER,
             ),
             "volume_flow": (self._volume_flow, sensors.FLOWMETER),

@@ -43,6 +43,7 @@ from analysis.data.profile import load_profile
 from analysis.data.setup.columns import Columns
 from analysis.data.setup.fluid import load_fluid
 from analysis.data.setup.sections import RawSetup, Setup, SetupSource
+from analysis.data.simulator import under_the_lamps
 
 _NEEDED_FOR_EFFICIENCY = (*FLOWS, *FLUID_TEMPERATURES, *LIGHT, "t_amb")
 
@@ -125,7 +126,7 @@ def load_logs(sources: Sequence[str | Path | pd.DataFrame], setup_source: SetupS
         ),
         is_local_time=basis is Basis.LOCAL,
     )
-    data = without_spells_of_no_heat(as_declared(data))
+    data = without_spells_of_no_heat(as_declared(under_the_lamps(data)))
     warnings += plausibility_warnings(data.rows, setup, basis)
     warnings += sensor_warnings(data.rows, setup, basis)
     if not channels.time:  # a point that is left out still shows its heat, to help find the slip

@@ -59,6 +59,12 @@ class Correction(Section):
         match self.value:
             case {"polynomial": [0, factor]} if section == "calibration":
                 return f"calibration of {key} × {factor}"
+            case dict(light) if section == "light":
+                named = (
+                    f"{k} {v.get('file', '') if isinstance(v, dict) else v}"
+                    for k, v in light.items()
+                )
+                return f"light: {', '.join(text.strip() for text in named)}"
         if self.key == "report.logo":
             return "report.logo = a picture"
         return f"{self.key} = {json.dumps(self.value, ensure_ascii=False, default=str)}"

@@ -27,6 +27,7 @@ from analysis.data.sampling import period_of
 from analysis.data.setup.fluid import load_fluid
 from analysis.data.setup.sections import RawSetup, Setup, SetupSource
 from analysis.data.setup.uncertainty import restated
+from analysis.data.simulator import under_the_lamps
 from analysis.physics.fluids import Fluid
 
 
@@ -163,9 +164,10 @@ def _load(
         notices,
         [trail],
     )
-    return as_declared(
-        Dataset(rows, setup, fluid, profile, record.epoch, periods, warnings, measured, provenance)
+    data = Dataset(
+        rows, setup, fluid, profile, record.epoch, periods, warnings, measured, provenance
     )
+    return as_declared(under_the_lamps(data))
 
 
 def _history_warnings(record: Record) -> Iterator[Notice]:

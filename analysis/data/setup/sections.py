@@ -15,6 +15,7 @@ from analysis.data.setup.columns import Columns, checked_columns
 from analysis.data.setup.file_format import FileFormat
 from analysis.data.setup.fluid import FluidSpec
 from analysis.data.setup.letterhead import Letterhead, with_logo
+from analysis.data.setup.light import Light, with_light_files
 from analysis.data.setup.span import Period, Span
 from analysis.data.setup.uncertainty import Uncertainties
 from analysis.physics.geometry import TUBES
@@ -88,6 +89,7 @@ class Analysis(Section):
     predict_span: Span | None = None
     weighting: Annotated[str, one_of("none", "heat", "sensors")] = "none"
     keep_creeping: StrictBool = False
+    within_profile: StrictBool = False  # leave out the quasi-dynamic intervals that are outside it
     zero_check: StrictBool | None = None  # else indoors only, where no night sky cools the plate
 
     @model_validator(mode="after")
@@ -110,6 +112,7 @@ class Subject(Section):
     collector: Collector
     fluid: FluidSpec
     booster: Booster | None = None
+    light: Light | None = None
     analysis: Analysis = Field(default_factory=Analysis)
     uncertainty: Uncertainties = {}
     report: Letterhead = Field(default_factory=Letterhead)
@@ -135,6 +138,11 @@ class Setup(Subject):
         return self
 
 
+def with_named_files(document: Document, source: Path) -> Document:
+    """Put what each file holds in the place of its name, which counts from `source`."""
+    return with_light_files(with_logo(document, source), source)
+
+
 SetupSource = str | Path | Mapping[str, Any]
 
 
@@ -148,5 +156,5 @@ class RawSetup(NamedTuple):
     @classmethod
     def read(cls, source: SetupSource) -> Self:
         if isinstance(source, Mapping):
-            return cls(with_logo(dict(source), path := Path("setup")), path, [])
-        return cls(with_logo(read_document(path := Path(source)), path), path, [path])
+            return cls(with_named_files(dict(source), path := Path("setup")), path, [])
+        return cls(with_named_files(read_document(path := Path(source)), path), path, [path])

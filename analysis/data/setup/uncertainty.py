@@ -14,6 +14,8 @@ from analysis.base.units import conversion, split_quantity
 from analysis.data.channels import CHANNELS, FLOWS, Averaging
 
 _UNITS = {"area": "m^2", "heat_capacity": "J/(kg*K)", "density": "kg/m^3"}
+LIGHT_CORRECTIONS = ("light_map", "spectrum")  # of a simulator; each acts as the irradiance does
+_UNITS |= dict.fromkeys(LIGHT_CORRECTIONS, "W/m^2")
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,7 @@ CLOSEST_ROWS = 1.0  # s; at shorter steps, rounding spoils the model's third der
 POOR = 0.1  # of the rise's own rms; a larger error gives a warning
 _CLEARLY_BETTER = 0.95  # of the rms without a cover
 # A small a2 stays, since dropping it would narrow the intervals that a short test stops by.
-_DROPPABLE = {"a2": 0.0, **dict.fromkeys(("a3", "a4", "a6", "a7"), LEAST_T_RATIO)}
+_DROPPABLE = {"a2": 0.0, **dict.fromkeys(("a3", "a4", "a6", "a7", "a8"), LEAST_T_RATIO)}
 
 
 def fit_dynamic(data: Dataset, warnings: list[Notice]) -> tuple[Dynamic, Assessment]:

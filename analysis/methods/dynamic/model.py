@@ -23,6 +23,7 @@ from analysis.data.dataset import Dataset
 from analysis.methods.shared.modifiers import Modifier
 from analysis.methods.shared.terms import Exposure
 from analysis.physics.efficiency import heat_loss
+from analysis.rating.parameters import WEATHER_TERMS
 from analysis.stats.propagation import Values
 
 # Ordinary values, and the bounds of each.
@@ -51,15 +52,15 @@ class Model:
         from scipy.linalg.blas import dtbmv, dtbsv
 
         gain, a1 = self._exposure.heat(values, excess=0.0), self._exposure.a1(values)
-        a2 = values.get("a2", 0.0)
+        a2, a8 = values.get("a2", 0.0), values.get("a8", 0.0)
         on_gain, on_flow, on_fluid = map(self._operator, _polynomials(values))
         fixed, below = on_fluid + on_flow * self._carried, len(on_fluid) - 1
         temperature = self._t_in
         for segment in range(1, self._segments + 1):
             # The loss is at the segment's middle, and is linearised about its inlet.
             excess = temperature - self._t_amb
-            half_slope = a1 / 2 + a2 * excess
-            net = gain - heat_loss(excess, a1, a2) + half_slope * temperature
+            half_slope = a1 / 2 + a2 * excess + (2 * a8 * excess**3 if a8 else 0.0)
+            net = gain - heat_loss(excess, a1, a2, a8=a8) + half_slope * temperature
             known = dtbmv(below, on_gain, net, lower=1)
             known += dtbmv(below, on_flow, self._carried * temperature, lower=1)
             system = fixed + on_gain * half_slope
@@ -113,7 +114,9 @@ def as_one_node(segments: int, capacity_rate: float, values: Values) -> Values:
     """
     half = values["a1"] / (2 * capacity_rate)
     factor = float(np.tanh(half) / half)
-    scaled = {n: factor * values[n] for n in ("eta0_b", "a1", "a2", "a3", "a4", "a6", "a7")}
+    scaled = {
+        n: factor * values[n] for n in ("eta0_b", "a1", "a2", "a8", *WEATHER_TERMS) if n in values
+    }
     solids = 1 + values.get("cover_share", 0.0)
     capacity = values["capacity_fluid"] + solids * values["capacity_plate"]
     # Each node is at its segment's outlet, and y = 2c·(Tm − Ti).

@@ -12,9 +12,16 @@ from analysis.base.phrases import count, duration
 from analysis.data.dataset import Dataset
 from analysis.data.sampling import GAP, period_of, row_durations
 from analysis.methods.quasi_dynamic.coarse import is_coarse, solve_by_neighbours
+from analysis.methods.quasi_dynamic.conformity import (
+    about_breaches,
+    check_conformity,
+    flow_swing,
+    ranges_of,
+)
 from analysis.methods.quasi_dynamic.intervals import Intervals
 from analysis.methods.quasi_dynamic.slow_storage import slow_storage
 from analysis.methods.shared.assessment import Assessment, assess
+from analysis.methods.shared.checks import Check
 from analysis.methods.shared.errors import Fitted
 from analysis.methods.shared.modifiers import Modifier
 from analysis.methods.shared.points import (
@@ -37,14 +44,14 @@ AVERAGING = 600.0  # s
 LEAST_INTERVALS = 3 * BLOCKS
 INLET_SWING = 2.0  # K within AVERAGING: the standard's ±1 K
 AFTER_STEP = 600.0  # s in which a step of the inlet is still passing through the collector
-_DROPPABLE = dict.fromkeys(("a2", "a3", "a4", "a5", "a6", "a7"), LEAST_T_RATIO)
+_DROPPABLE = dict.fromkeys(("a2", "a3", "a4", "a5", "a6", "a7", "a8"), LEAST_T_RATIO)
 _ORDINARY = {"a1": 5.0, "a5": ORDINARY_CAPACITY}
 
 
 def fit_quasi_dynamic(
     data: Dataset, warnings: list[Notice]
-) -> tuple[QuasiDynamic, Assessment, pd.DataFrame]:
-    """Also return the intervals as points."""
+) -> tuple[QuasiDynamic, Assessment, pd.DataFrame, list[Check]]:
+    """Also return the intervals as points, and the checks of their conditions."""
     options = data.setup.analysis
     averaging = options.averaging or AVERAGING
     rows = operating_rows(data, within(options.fit_span, floats(data.rows, "time"), data), warnings)
@@ -91,7 +98,9 @@ def fit_quasi_dynamic(
     )
     rms = float(np.sqrt(np.mean(solution.residuals**2)))
     section = QuasiDynamic(**assessment.coefficients, averaging=averaging, rms=rms)
-    return section, assessment, points
+    conformity = check_conformity(points[used], fitted.used, data)
+    warnings += about_breaches(conformity, points[used], data.profile.quasi_dynamic)
+    return section, assessment, points, conformity
 
 
 def _fit(
@@ -150,6 +159,10 @@ def _points(rows: pd.DataFrame, intervals: Intervals, length: float, data: Datas
         f"the inlet moved by over {swing:.2g} K": intervals.swing(floats(rows, "t_in")) > swing,
         "it follows a step of the inlet": _moved_before(floats(points, "start"), data) > swing,
     }
+    points["flow_swing"] = flow_swing(rows, intervals, data)
+    if data.setup.analysis.within_profile:
+        limits = ranges_of(points, data.profile.quasi_dynamic)
+        reasons |= {f"it misses the profile's {one.requirement}": one.breached for one in limits}
     points["defect"] = np.select(list(reasons.values()), list(reasons), "")
     return with_performance(with_exclusions(points, data), data)
 

@@ -134,7 +134,8 @@ def _curves(conditions: RatingConditions, has_kd: bool, values: Values) -> Value
     eta0 = values["eta0_b"] * (hemispherical_share(values["kd"]) if has_kd else 1.0)
     capacity_rate = conditions.mass_flow * conditions.heat_capacity / values["area"]
     tested = conditions.irradiance, conditions.largest_excess
-    fr_ta, fr_ul = to_inlet_basis(eta0, values["a1"], values["a2"], capacity_rate, *tested)
+    curve = eta0, values["a1"], values["a2"]
+    fr_ta, fr_ul = to_inlet_basis(*curve, capacity_rate, *tested, a8=values.get("a8", 0.0))
     return {"eta0": eta0, "fr_ta": fr_ta, "fr_ul": fr_ul}
 
 

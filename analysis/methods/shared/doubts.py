@@ -8,7 +8,7 @@ from analysis.stats.budget import SCATTER_DOUBT
 
 _ALL = ("*",)
 _RATING = ("steady_state.*",)
-_PEAK, _LOSS = ("*.eta0*", "*.fr_ta"), ("*.a1", "*.a2", "*.fr_ul")
+_PEAK, _LOSS = ("*.eta0*", "*.fr_ta"), ("*.a1", "*.a2", "*.a8", "*.fr_ul")
 _ANGLES = (*_PEAK, "*.b0", "*.kd")
 _CHECK_THE_SETUP = (
     *("hot-air", "frozen-air", "hot-inlet", "water-above-boiling", "water-below-freezing"),
@@ -38,6 +38,11 @@ _DOUBTS = {
     "faces-the-pole": ("azimuth doubtful", _ANGLES),
     "indicative": ("NOT A RATING", ("indicative.*",)),
     "breach": ("profile breached", _RATING),
+    "quasi-dynamic-breach": ("profile breached", ("quasi_dynamic.*",)),
+    "uneven-light": ("light not even", _ALL),
+    "map-without-reference": ("light map not applied", _ALL),
+    "spectrum-not-corrected": ("lamps' spectrum not corrected", _PEAK),
+    "spectrum-of-the-cells": ("depends on the lamps' spectrum", ("electrical.efficiency",)),
     "period-lengthened": ("rows far apart", (*_RATING, "indicative.*")),
     "outlier": ("outlier in the fit", _RATING),
     "wide-scatter": ("wide scatter", _RATING),

@@ -11,7 +11,7 @@ from analysis.base.arrays import Floats, floats
 from analysis.data.channels import FLOWS, FLUID_TEMPERATURES, HEAT, LIGHT, UNFOCUSED
 from analysis.data.dataset import Dataset, Part
 from analysis.data.derived import complete_temperatures
-from analysis.data.setup.uncertainty import StandardUncertainty
+from analysis.data.setup.uncertainty import LIGHT_CORRECTIONS, StandardUncertainty
 from analysis.stats.budget import Budgets
 
 
@@ -75,6 +75,8 @@ class SensorError:
             still = {t: np.zeros(len(table)) for t in FLUID_TEMPERATURES if t in data.measured}
             still |= {} if len(still) > 1 else {"t_rise": np.zeros(len(table))}
             return complete_temperatures({**still, name: error(floats(table, name))})[0]
+        if name in LIGHT_CORRECTIONS:
+            return {light: error(floats(table, light)) for light in LIGHT if light in table}
         flow = floats(table, "mass_flow")
         if name in ("volume_flow", "density") and data.fluid.density:
             density = data.fluid.density(floats(table, "t_in"))
@@ -102,6 +104,9 @@ def relevant_sources(data: Dataset, angles: bool) -> list[str]:
     light = ["irradiance"] if "irradiance" in light else light
     if UNFOCUSED in data.rows:
         light = ["beam"] if "beam" in data.measured else ["irradiance", "diffuse"]
+    if lamps := data.setup.light:
+        light += ["light_map"] * ("light_map" in data.setup.uncertainty)
+        light += ["spectrum"] * bool(lamps.lamp_spectrum)
     flow = ["volume_flow", "density"] if "volume_flow" in data.measured else ["mass_flow"]
     temperatures = [name for name in FLUID_TEMPERATURES if name in data.measured]
     if heat := [name for name in HEAT if name in data.measured]:

@@ -22,6 +22,7 @@ LEAST_WIND = 1.5  # m/s: half the range that ISO 9806 asks for
 LEAST_LONG_WAVE = 30.0  # W/m²
 LEAST_DIFFUSE_SHARE = 0.1
 LEAST_SECANT = 0.1  # as from 0° to 25°
+LEAST_FOR_A8 = 120.0  # K of Tm − Ta; below it, a2 describes the radiation as well
 _GUST = 600.0  # s; a collector does not follow the wind over less
 
 _ORDINARY = {
@@ -58,7 +59,7 @@ class Exposure:
             kd=values.get("kd"),
             wind=self._wind,
             net_long_wave=self._long_wave,
-            **{name: values[name] for name in ("a1", "a2", *WEATHER_TERMS) if name in values},
+            **{name: values[name] for name in ("a1", "a2", "a8", *WEATHER_TERMS) if name in values},
         )
 
     def a1(self, values: Values) -> Floats:
@@ -99,6 +100,7 @@ def identifiable_terms(rows: pd.DataFrame, form: str, near_ambient: bool = False
     lacks |= {"a7": wind or sky, "a1": one_level, "a2": one_level, "a3": wind or one_level}
     modifier = Tables() if angle else modifier_for(form, lit)
     start = {name: value for name, value in _ORDINARY.items() if not lacks.get(name)}
+    start |= {"a8": 1e-8} if high >= LEAST_FOR_A8 and not one_level else {}
     return Terms(modifier, start | modifier.start, {n: why for n, why in lacks.items() if why})
 
 

@@ -1,8 +1,6 @@
 """The rating points, checked against the profile. This is no certification."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -12,17 +10,11 @@ from analysis.base.phrases import count, duration
 from analysis.data.dataset import Dataset
 from analysis.data.profile import Plan
 from analysis.data.sampling import row_durations
+from analysis.methods.shared.checks import Check, verdict
 from analysis.methods.steady_state.misses import Judge
 from analysis.methods.steady_state.selection import Condition, Selection
 from analysis.stats.estimate import Estimate
 from analysis.stats.groups import levels
-
-
-@dataclass(frozen=True)
-class Check:
-    requirement: str
-    status: Literal["met", "breached", "not checked"]
-    detail: str
 
 
 def check_conformity(
@@ -38,10 +30,6 @@ def check_conformity(
         *_period_length(points, data, time_constant),
         *_plan(selection.points[selection.rating], data.profile.plan),
     ]
-
-
-def _verdict(requirement: str, met: object, detail: str) -> Check:
-    return Check(requirement, "met" if met else "breached", detail)
 
 
 def _condition(condition: Condition, judged: Flags, selection: Selection) -> Check:
@@ -117,7 +105,7 @@ def _period_length(
     met = period + interval >= multiple * time_constant  # a period is a whole number of rows
     detail = f"period {period:.0f} s, time constant {time_constant:.0f} s"
     remedy = "" if met else "; state time_constant in [collector] to lengthen the period"
-    yield _verdict(requirement, met, detail + remedy)
+    yield verdict(requirement, met, detail + remedy)
 
 
 def _plan(points: pd.DataFrame, plan: Plan) -> Iterator[Check]:
@@ -125,7 +113,7 @@ def _plan(points: pd.DataFrame, plan: Plan) -> Iterator[Check]:
     inlets = floats(points, "t_in"), floats(points, "t_in") - floats(points, "t_amb")
     counts = (np.bincount(levels(inlet)) for inlet in inlets)
     sizes = max(counts, key=lambda sizes: (sizes >= plan.points_per_level).sum())
-    yield _verdict(
+    yield verdict(
         f"{plan.levels} inlet levels of {count(plan.points_per_level, 'point')}",
         (sizes >= plan.points_per_level).sum() >= plan.levels,
         f"points at each level: {', '.join(map(str, sizes))}" if sizes.size else "no points",
@@ -134,13 +122,13 @@ def _plan(points: pd.DataFrame, plan: Plan) -> Iterator[Check]:
         return
     if (limit := plan.ambient_spread) is not None:
         spread = np.ptp(floats(points, "t_amb"))
-        yield _verdict(f"ambient spread under {limit:g} K", spread < limit, f"{spread:.1f} K")
+        yield verdict(f"ambient spread under {limit:g} K", spread < limit, f"{spread:.1f} K")
     if (limit := plan.least_rise) is not None:
         rise = points["t_rise"].min()
-        yield _verdict(f"rise of at least {limit:g} K", rise >= limit, f"smallest {rise:.2f} K")
+        yield verdict(f"rise of at least {limit:g} K", rise >= limit, f"smallest {rise:.2f} K")
     if (limit := plan.lowest_level_within) is not None:
         nearest = min((points[t] - points["t_amb"]).abs().min() for t in ("t_in", "t_mean"))
-        yield _verdict(
+        yield verdict(
             f"one level within {limit:g} K of ambient",
             nearest <= limit,
             f"the nearest inlet or mean temperature is {nearest:.1f} K away",

@@ -10,9 +10,9 @@ from analysis.base.notices import Notice
 from analysis.base.phrases import count, some
 from analysis.data.dataset import Dataset
 from analysis.data.derived import disagree
+from analysis.methods.shared.checks import Check, breaches
 from analysis.methods.shared.points import ORDINARY_CAPACITY
 from analysis.methods.steady_state.conformity import (
-    Check,
     check_conformity,
     missed_by_chosen_periods,
 )
@@ -61,11 +61,7 @@ def fit_steady_state(data: Dataset, warnings: list[Notice]) -> SteadyStateTest:
 
     conformity = check_conformity(selection, data, transient.time_constant if transient else None)
     warnings += _warnings(selection, sections, corrected)
-    warnings += (
-        Notice("breach", f"{data.profile.name} is breached: {check.requirement} ({check.detail}).")
-        for check in conformity
-        if check.status == "breached" and is_lit.any()
-    )
+    warnings += breaches(conformity, data.profile.name) if is_lit.any() else ()
     diagnostics = diagnose(selection, curves, data.outdoors, warnings) if curves else None
     conditions = rating_conditions(selection, data) if curves else None
     return SteadyStateTest(

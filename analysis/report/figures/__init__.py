@@ -10,6 +10,7 @@ from analysis.findings import Findings, data_of, rating_in
 from analysis.report.figures import curves, effects, unsteady
 from analysis.report.figures.history import history
 from analysis.report.figures.levels import levels
+from analysis.report.figures.light import light_map
 from analysis.report.figures.style import PREDICTION_HEIGHT, YIELD_HEIGHT, Picture, picture
 
 Draw = Callable[[Findings, Units, Figure], None]
@@ -63,6 +64,7 @@ _FIGURES: dict[str, tuple[Draw, float, Callable[[Findings], object]]] = {
     "coverage": (unsteady.coverage, 4.2, lambda result: result.unsteady),
     "regression": (unsteady.regression, 4.2, lambda result: result.quasi_dynamic),
     "outlet": (unsteady.outlet, 4.2, lambda result: result.dynamic),
+    "light": (light_map, 2.8, lambda result: result.light and result.light.map),
     "prediction": (_prediction, PREDICTION_HEIGHT, lambda result: result.prediction),
     "yield": (_annual, YIELD_HEIGHT, lambda result: result.annual),
     "history": (history, 4.4, _has_history),

@@ -84,6 +84,7 @@ def outdoor_days(true=GLAZED, modifier=None, error=0.0, levels=(0, 20, 40, 60), 
         - (a["a1"] + a["a2"] * excess + a["a3"] * wind) * excess
         + (a["a4"] - a["a7"] * wind) * sky
         - a["a5"] * rate
+        - a.get("a8", 0.0) * excess**4
         - a["a6"] * wind * rows["irradiance"]
     )
     rise = (heat + error) * AREA / (rows["mass_flow"] * CP)

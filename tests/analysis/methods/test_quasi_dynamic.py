@@ -3,9 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
+from pvlib.solarposition import sun_rise_set_transit_spa
 
 from analysis import InputError
+from analysis.data.setup.sections import Site
+from analysis.data.sun import hour_angle
 from analysis.findings import data_of
 from analysis.pipeline import analyse_dataset
 from tests.analysis.methods.logs import (
@@ -208,3 +212,73 @@ def test_too_little_gives_a_reason_and_no_numbers(tmp_path, method, spoil, reaso
 def test_a_mistake_in_the_setup_is_explained(tmp_path, options, remedy):
     with pytest.raises(InputError, match=remedy):
         analysed(tmp_path, outdoor_days().drop(columns="incidence_transversal"), **options)
+
+
+HOT = (0, 50, 100, 150, 190)
+
+
+def test_a8_of_a_hot_collector_reaches_its_curve_and_its_power(tmp_path):
+    true = GLAZED | {"a1": 0.5, "a2": 0.002, "a8": 6e-8}
+    result = analysed(tmp_path, noisy_days_at(HOT, true))
+    fit, hottest = result.quasi_dynamic, result.power_table[len(result.power_table) // 3 - 1]
+    assert abs(fit.a8.value - true["a8"]) < min(fit.a8.u95, 0.1 * true["a8"])
+    lost = sum(true[name] * hottest.excess**n for name, n in (("a1", 1), ("a2", 2), ("a8", 4)))
+    assert hottest.per_area.value == pytest.approx(1000 * fit.eta0.value - lost, abs=3)
+
+
+def test_a8_is_dropped_where_a2_will_do_and_not_tried_on_a_flat_plate(tmp_path):
+    hot = analysed(tmp_path, noisy_days_at(HOT, GLAZED | {"a1": 0.5, "a2": 0.005})).quasi_dynamic
+    assert ("a8" in hot.dropped, "a2" in hot.dropped) == (True, False)
+    assert analysed(tmp_path, noisy_days()).quasi_dynamic.a8 is None
+
+
+def noisy_days_at(levels, true):
+    noise = np.random.default_rng(1).normal(0, 3, 480 * len(levels))
+    return outdoor_days(true, error=noise, levels=levels)
+
+
+def statuses(result):
+    return {" ".join(check.requirement.split()[:2]): check.status for check in result.conformity}
+
+
+def test_the_conditions_are_checked(tmp_path):
+    rows = outdoor_days()
+    rows.loc[100:105, "mass_flow"] *= 1.06
+    result = analysed(tmp_path, rows.assign(wind=rows["wind"].clip(upper=4)), averaging="15 min")
+    found = statuses(result)
+    assert {name for name, status in found.items() if status == "breached"} == {
+        *("a reading", "means over", "irradiance from", "rise of", "dTm/dt beyond")
+    }
+    assert [c.status for c in result.conformity if "flow" in c.requirement] == ["breached", "met"]
+    assert (found["4 inlet"], found["wind from"], found["data from"]) == (
+        "met",
+        "met",
+        "not checked",
+    )
+    assert "profile breached" in result.doubts["quasi_dynamic.eta0_b"]
+    assert result.profile == "ISO 9806:2017, quasi-dynamic"
+
+
+def test_a_narrow_test_misses_the_plan(tmp_path):
+    rows = outdoor_days(levels=(20, 23, 45))
+    rows = rows.assign(diffuse=0.1 * rows["irradiance"], incidence=rows["incidence"].clip(25, 50))
+    found = statuses(analysed(tmp_path, rows))
+    assert {found[n] for n in ("4 inlet", "one level", "incidence from", "clear and")} == {
+        "breached"
+    }
+
+
+def test_intervals_outside_the_profile_can_be_left_out(tmp_path):
+    result = analysed(tmp_path, outdoor_days(), within_profile=True)
+    assert {statuses(result)[n] for n in ("irradiance from", "wind from", "rise of")} == {"met"}
+    assert any("wind from 1 to 4" in " ".join(reasons) for reasons in result.points["reasons"])
+    assert values_of(result.quasi_dynamic, GLAZED) == pytest.approx(GLAZED, rel=5e-3)
+
+
+def test_solar_noon_is_where_pvlib_has_it(tmp_path):
+    site = {"site": Site(latitude=47.0, longitude=15.4)}
+    data = data_of(analysed(tmp_path, outdoor_days()))
+    data = replace(data, epoch=0.0, setup=data.setup.model_copy(update=site))
+    days = pd.date_range("2031-01-10", periods=12, freq="30D", tz="UTC")
+    noons = sun_rise_set_transit_spa(days, 47.0, 15.4)["transit"].map(pd.Timestamp.timestamp)
+    assert hour_angle(data, noons.to_numpy()) == pytest.approx(0, abs=0.3)

@@ -11,7 +11,7 @@ from analysis.data.logs.source import signature, text_blocks
 from analysis.data.logs.table import Key, Table
 from analysis.data.setup.file_format import FileFormat
 
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def open_tables(path: Path, form: FileFormat, keys: Sequence[Key] = ()) -> list[Table]:
@@ -28,7 +28,7 @@ def open_tables(path: Path, form: FileFormat, keys: Sequence[Key] = ()) -> list[
         from analysis.data.logs.formats.tdms import open_groups
 
         return _named(path, open_groups(path), "group", form.group)
-    if start.startswith(_WORKBOOKS):
+    if start.startswith(WORKBOOKS):
         from analysis.data.logs.formats.workbook import open_sheets
 
         return _named(path, open_sheets(path, keys, form.sheet), "sheet", form.sheet)

@@ -27,6 +27,26 @@ _DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError, Run
 
 def open_sheets(path: Path, keys: Sequence[Key], wanted: str | None) -> list[Table]:
     """Return a table for each sheet that holds rows of numbers."""
+    tables, refusals = [], []
+    for sheet in _filled_sheets(path, wanted):
+        try:
+            table = open_delimited(path, partial(_as_text, path, sheet), keys, separators="\t")
+        except InputError as refusal:
+            refusals.append(refusal)
+        else:
+            tables.append(replace(table, format="xlsx", part={"sheet": sheet.name}))
+    if refusals and not tables:
+        raise refusals[0]
+    return tables
+
+
+def first_sheet_as_text(path: Path) -> str:
+    """Return its cells between tabs."""
+    blocks = (block for sheet in _filled_sheets(path, None)[:1] for block in _as_text(path, sheet))
+    return b"".join(blocks).decode()
+
+
+def _filled_sheets(path: Path, wanted: str | None) -> list[CalamineSheet]:
     try:
         with seekable(path) as stream:
             content = without_wide_gaps(path, stream) if zipfile.is_zipfile(stream) else stream
@@ -39,17 +59,7 @@ def open_sheets(path: Path, keys: Sequence[Key], wanted: str | None) -> list[Tab
             f"{path}: this is not a text file, nor a workbook that can be read. "
             "Unpack it, remove its password or save it as CSV."
         ) from None
-    tables, refusals = [], []
-    for sheet in (sheet for sheet in sheets if sheet.height):
-        try:
-            table = open_delimited(path, partial(_as_text, path, sheet), keys, separators="\t")
-        except InputError as refusal:
-            refusals.append(refusal)
-        else:
-            tables.append(replace(table, format="xlsx", part={"sheet": sheet.name}))
-    if refusals and not tables:
-        raise refusals[0]
-    return tables
+    return [sheet for sheet in sheets if sheet.height]
 
 
 def _as_text(path: Path, sheet: CalamineSheet) -> Iterator[bytes]:
