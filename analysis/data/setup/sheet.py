@@ -15,6 +15,7 @@ from analysis.data.logs.formats import WORKBOOKS
 from analysis.data.logs.numbers import decimal_mark, parse_numbers
 from analysis.data.logs.source import signature
 
+_COMMENT = re.compile(r'\s*("?#(?![A-Z/0]{3,})|sep=)')  # but #DIV/0! is a cell
 _SUMMARY = re.compile(r"(mean|average|avg|min|max|std|sum|total)(imum)?\b", re.IGNORECASE)
 
 
@@ -49,7 +50,7 @@ def _cells(path: Path) -> list[list[str]]:
         text = first_sheet_as_text(path)
     else:
         text = read_text(path)
-    lines = ["" if re.match(r'\s*("?#|sep=)', line) else line for line in text.split("\n")]
+    lines = ["" if _COMMENT.match(line) else line for line in text.split("\n")]
     numeric = "\n".join(line for line in lines if re.search(r"\d\W*$", line))
     separator = next((mark for mark in "\t;|" if mark in numeric), ",")
     if separator == "," and re.search(r"(?m)^[\d., ]*\d +\d[\d., ]*$", numeric):

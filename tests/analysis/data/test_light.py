@@ -129,6 +129,7 @@ def test_the_spread_is_checked_by_the_standards_own_limit():
         ("900,910\n905,\n", {}, "line 2 lacks a number"),
         ("900,910\n905,9x0\n", {}, "line 2 lacks a number"),
         ("900,5\n910,5\n905,1\n930,0\n", {}, "check the decimal mark"),
+        ("#DIV/0!,910\n905,900\n905,900\n", {}, "line 1 lacks a number"),
         ("900,910\n", {}, "at least 4 readings"),
         ("x,y,G\n0,0,900\n1,0,901\n0,1,902\n", {}, "do not fill a grid of 2 by 2"),
         ("x,y,G,T\n0,0,900,20\n1,0,901,20\n", {}, "This has x, y, G, T"),
