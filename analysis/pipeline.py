@@ -18,6 +18,7 @@ from analysis.base.notices import Notice, hint
 from analysis.base.phrases import count, some
 from analysis.data.channels import CHANNELS
 from analysis.data.dataset import Dataset, Provenance
+from analysis.data.long_wave import with_long_wave
 from analysis.data.record.reader import is_run
 from analysis.data.sampling import row_durations
 from analysis.data.setup.sections import SetupSource
@@ -30,6 +31,7 @@ from analysis.methods.shared.sensor_errors import empty_budgets, relevant_source
 from analysis.methods.steady_state.beam import on_the_beam
 from analysis.methods.steady_state.indicative import fit_indicative
 from analysis.methods.steady_state.points import take_points
+from analysis.methods.steady_state.weather import GAIN
 from analysis.rating.power import power_table
 from analysis.result import Result
 
@@ -90,7 +92,7 @@ def load(sources: Sequence[str | Path | pd.DataFrame], setup: SetupSource | None
 
 
 def analyse_dataset(data: Dataset) -> Result:
-    method, data = data.setup.analysis.method, on_the_beam(data)
+    method, data = data.setup.analysis.method, with_long_wave(on_the_beam(data))
     result = _steady_state(data) if method == "steady-state" else _unsteady(data, method)
     result = _with_light(result)
     warnings = [*result.warnings, *(result.uncertainty.warnings() if result.uncertainty else ())]
@@ -224,6 +226,7 @@ def _result(data: Dataset, points: pd.DataFrame, warnings: list[Notice]) -> Resu
                 )
             )
     columns = [n for n in dict.fromkeys([*_POINT_COLUMNS, *data.averaged_channels]) if n in points]
+    columns += [GAIN, "capacity_rate"] * (GAIN in points)
     made_up = [name for name in data.averaged_channels if name in points and name not in CHANNELS]
     is_quasi_dynamic = data.setup.analysis.method == "quasi-dynamic"
     return Result(

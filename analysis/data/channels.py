@@ -83,7 +83,7 @@ CHANNELS = {
 # The columns that heliorig's own tables have beside the channels.
 _WORKED_OUT = re.compile(
     r"time|utc|sitting|step|elapsed|start|end|power|efficiency|residual|outlier|weight|used|fits"
-    r"|reasons|defect|disagreement|capacity_rate|unfocused|bad_readings|.*_quality|.*_raw"
+    r"|reasons|defect|disagreement|capacity_rate|unfocused|weather_gain|bad_readings|.*_quality|.*_raw"
 )
 FLOWS = ("mass_flow", "volume_flow")
 _PER_AREA = (*FLOWS, "mass_flow_out", "power", "electrical_power")  # their ranges are for each m²

@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Annotated, Self
 
 import numpy as np
+import pandas as pd
 from pydantic import Field, model_validator
 
 from analysis.base.arrays import Floats
@@ -72,6 +73,12 @@ class MountGeometry(Section):
         azimuth, turn = (self.azimuth, turn) if about_slope else (self.azimuth + turn, 0.0)
         angles = incidence_angles(*SunPosition.of(sun), tilt, azimuth, turn=turn, tubes=tubes)
         return angles.as_channels()
+
+    def slope(self, readings: pd.DataFrame) -> Floats:
+        """Return the collector's angle to the horizontal, which a roll adds to."""
+        tilt = np.radians(readings.get("tilt_angle", self.tilt or 0.0))
+        roll = np.radians(readings["turn_angle"]) if self.tracking == "one-axis" else 0.0
+        return np.asarray(np.degrees(np.arccos(np.cos(tilt) * np.cos(roll))))
 
     def aimed(
         self, sun: Floats, incidence: float, side: float, limits: Mapping[str, tuple[float, float]]

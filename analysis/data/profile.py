@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import Field, PositiveInt, field_validator
+from pydantic import Field, PositiveInt, StrictBool, field_validator
 
 from analysis.base.errors import InputError, suggest
 from analysis.base.quantities import (
@@ -22,8 +22,8 @@ from analysis.base.units import parse_quantity
 from analysis.data.channels import CHANNELS
 from analysis.data.setup.sections import Subject
 
+_BANDED = ("t_in", "t_out", "t_amb", "mass_flow", "irradiance", "wind", "long_wave")
 _PROFILES = Path(__file__).with_name("profiles")
-_BANDED = ("t_in", "t_out", "t_amb", "mass_flow", "irradiance", "wind")
 
 
 class Band(Section):
@@ -71,6 +71,7 @@ class ConditionLimits(Section):
     most_diffuse: Fraction
     wind: tuple[Speed, Speed]
     most_incidence: Angle
+    counts_long_wave: StrictBool = False  # the least irradiance is of G″
 
 
 class Plan(Section):
@@ -79,6 +80,7 @@ class Plan(Section):
     ambient_spread: TemperatureDifference | None = None
     least_rise: TemperatureDifference | None = None
     lowest_level_within: TemperatureDifference | None = None
+    winds: list[tuple[Speed, Speed]] = []  # each of which needs points
 
 
 class SimulatorLimits(Section):
@@ -121,11 +123,16 @@ class Profile(Section):
 def profile_document(subject: Subject, folder: Path) -> Document:
     """Return the standard's limits, overlaid with the user's profile, found from `folder`."""
     path = None if subject.analysis.profile is None else folder / subject.analysis.profile
-    return limits_of(subject.analysis.standard, (path, read_document(path)) if path else None)
+    own = (path, read_document(path)) if path else None
+    return limits_of(subject.analysis.standard, own, subject.collector.is_unglazed)
 
 
-def limits_of(standard: str, own: tuple[Path, Document] | None) -> Document:
+def limits_of(
+    standard: str, own: tuple[Path, Document] | None, is_unglazed: bool = False
+) -> Document:
     document = overlay(*(read_document(_PROFILES / f"{n}.toml") for n in ("shared", standard)))
+    if is_unglazed:
+        document = _for_unglazed(document, "steadiness", "conditions", "plan")
     if own:
         path, changes = own
         for named in (document, document["quasi_dynamic"]):
@@ -135,8 +142,17 @@ def limits_of(standard: str, own: tuple[Path, Document] | None) -> Document:
     return document
 
 
+def _for_unglazed(document: Document, *sections: str) -> Document:
+    changes = read_document(_PROFILES / "unglazed.toml")
+    named = {**document, "name": f"{document['name']}, unglazed"}
+    return overlay(named, {name: changes[name] for name in sections})
+
+
 def profile_from(document: Document, subject: Subject) -> Profile:
     """Return the profile, with its period lengthened if the collector is known to be slow."""
+    if subject.collector.is_unglazed and "winds" not in document["plan"]:
+        # The kind was corrected after a run, whose points stay as they were taken.
+        document = _for_unglazed(document, "conditions", "plan")
     standard = limits_of(subject.analysis.standard, None)  # an old record lacks the newer tables
     profile = validate(Profile, standard | document, "profile")
     needed = profile.steadiness.period_time_constants * (subject.collector.time_constant or 0)

@@ -105,7 +105,7 @@ def _with_the_line_of(measured: Rating, predicted: Prediction) -> Prediction:
     predicted = replace(predicted, rating_conditions=at)
     fr_ta, fr_ul = inlet_basis(predicted_rating(predicted), degree=1)
     line = {"fr_ta": Estimate(fr_ta, 0.0), "fr_ul": Estimate(fr_ul, 0.0, UNITS["fr_ul"])}
-    return replace(predicted, steady_state=replace(predicted.steady_state, **line))
+    return replace(predicted, steady_state=replace(predicted.steady_state, **line, weather=None))
 
 
 def check_kind(design: Design, collector: Collector) -> None:

@@ -191,7 +191,8 @@ def _curves(points: pd.DataFrame, is_curved: bool) -> SteadyState:
     if not (is_curved and level_count(floats(points, "t_in")) > 2 and curve[2] > 0):
         curve = np.append(fit("t_mean", 1), 0)
     values = zip(("fr_ta", "fr_ul", "eta0", "a1", "a2"), [*fit("t_in", 1), *curve], strict=True)
-    return SteadyState(**{name: Estimate(float(v), 0.0, UNITS[name]) for name, v in values})
+    estimates = {name: Estimate(float(v), 0.0, UNITS[name]) for name, v in values}
+    return SteadyState(**estimates, weather=None)
 
 
 def _incidence(design: Design, points: pd.DataFrame, optical: Floats) -> Incidence:

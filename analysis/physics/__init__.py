@@ -30,7 +30,9 @@ from analysis.physics.heat import (
     useful_power,
 )
 from analysis.physics.iam import fit_b0, iam_b0, iam_diffuse, iam_table, iam_tangent
+from analysis.physics.sky import clear_sky_long_wave
 from analysis.physics.spectrum import spectral_factor
+from analysis.physics.unglazed import fit_unglazed_curve
 
 __all__ = [
     "booster_crossover",
@@ -38,6 +40,7 @@ __all__ = [
     "capacity_integral",
     "capacity_no_flow",
     "capacity_with_flow",
+    "clear_sky_long_wave",
     "collector_flow_factor",
     "collector_heat",
     "f_prime_ul",
@@ -46,6 +49,7 @@ __all__ = [
     "fit_hottel_whillier",
     "fit_iso_curve",
     "fit_time_constant",
+    "fit_unglazed_curve",
     "flow_correction",
     "heat_loss",
     "iam_b0",

@@ -74,7 +74,7 @@ def fit_hottel_whillier(
     >>> print(f"{line.fr_ta:.3f} {line.fr_ul:.2f} ± {line.u95['fr_ul']:.2f}")
     0.721 4.23 ± 0.27
     """
-    t_in, t_amb, irradiance, efficiency, weights = _points(
+    t_in, t_amb, irradiance, efficiency, weights = checked_points(
         t_in=t_in, t_amb=t_amb, irradiance=irradiance, efficiency=efficiency, weights=weights
     )
     terms = regressors(t_in, t_amb, irradiance, degree=1)
@@ -83,7 +83,7 @@ def fit_hottel_whillier(
             f"all {t_in.size} points are at one inlet level; a curve needs levels at least "
             f"{LEAST_SPAN:.0f} K apart"
         )
-    _require_change(t_in - t_amb, "inlet", "Ti")
+    require_change(t_in - t_amb, "inlet", "Ti")
     fit = least_squares(efficiency, *terms, weights=weights)
     fr_ta, fr_ul = fit.coefficients.tolist()
     if not _is_a_collector(fr_ta, fr_ul):
@@ -133,10 +133,10 @@ def fit_iso_curve(
     >>> print(f"{curve.eta0:.3f} {curve.a1:.2f} {curve.a2:.4f}")
     0.750 3.50 0.0150
     """
-    t_mean, t_amb, irradiance, efficiency, weights = _points(
+    t_mean, t_amb, irradiance, efficiency, weights = checked_points(
         t_mean=t_mean, t_amb=t_amb, irradiance=irradiance, efficiency=efficiency, weights=weights
     )
-    _require_change(t_mean - t_amb, "fluid", "Tm")
+    require_change(t_mean - t_amb, "fluid", "Tm")
     terms, fit = regressors(t_mean, t_amb, irradiance, degree=2), None
     if (levels or level_count(t_mean)) < 3 or t_mean.size < 4:
         text = "a2 is set to 0: a quadratic needs 3 inlet levels and 4 points."
@@ -165,9 +165,9 @@ def _is_a_collector(intercept: float, loss_coefficient: float) -> bool:
     return 0.05 < intercept <= 1 and loss_coefficient > 0
 
 
-def _points(weights: ArrayLike | None, **readings: ArrayLike) -> list[Floats]:
+def checked_points(weights: ArrayLike | None, **readings: ArrayLike) -> list[Floats]:
     columns = as_columns(**readings, weights=1.0 if weights is None else weights)
-    *_, irradiance, _, weights = columns
+    irradiance, weights = columns[list(readings).index("irradiance")], columns[-1]
     if irradiance.size < 3:
         raise UnsupportedError(
             f"too few points ({count(irradiance.size, 'usable point')}; 3 needed)"
@@ -182,7 +182,7 @@ def _points(weights: ArrayLike | None, **readings: ArrayLike) -> list[Floats]:
     return columns
 
 
-def _require_change(excess: Floats, where: str, symbol: str) -> None:
+def require_change(excess: Floats, where: str, symbol: str) -> None:
     if np.ptp(excess) < SAME_LEVEL:
         raise UnsupportedError(
             f"the {where} followed the air temperature; a curve needs {symbol} − Ta to change by "

@@ -44,14 +44,34 @@ class UnsteadyFit:
 
 
 @dataclass(frozen=True)
+class RatingWeather:
+    """The weather of an unglazed collector's points. What is not known is None."""
+
+    wind: float | None  # at which the curves hold
+    winds: tuple[float, float] | None  # the least and the greatest
+    net_long_wave: tuple[float, float] | None  # likewise
+    emittance_ratio: float | None  # the ε/α that a4 was taken from, where it was not fitted
+    fitted: list[str]  # the terms that the points determine
+
+
+@dataclass(frozen=True)
 class SteadyState:
-    """η = fr_ta − fr_ul·(Ti − Ta)/G, and η = eta0 − a1·ΔT/G − a2·ΔT²/G with ΔT = Tm − Ta."""
+    """η = fr_ta − fr_ul·(Ti − Ta)/G, and η = eta0 − a1·ΔT/G − a2·ΔT²/G with ΔT = Tm − Ta.
+
+    An unglazed collector also has ISO 9806:2017's terms of wind and long-wave, where the test gives
+    them. Both curves then hold at `weather.wind`, with no net long-wave irradiance.
+    """
 
     fr_ta: Estimate
     fr_ul: Estimate
     eta0: Estimate
     a1: Estimate
     a2: Estimate
+    a3: Estimate | None = None
+    a4: Estimate | None = None
+    a6: Estimate | None = None
+    a7: Estimate | None = None
+    weather: RatingWeather | None = None
 
 
 @dataclass(frozen=True)

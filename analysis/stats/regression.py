@@ -30,6 +30,19 @@ class Fit:
         """Name the intervals of the first coefficients."""
         return {name: self.estimate(index).u95 for index, name in enumerate(names)}
 
+    def of(self, indices: Sequence[int]) -> "Fit":
+        """Return some of the coefficients, with their covariance."""
+        covariance = self.covariance[np.ix_(indices, indices)]
+        return replace(self, coefficients=self.coefficients[list(indices)], covariance=covariance)
+
+    def mapped(self, function: Callable[..., Sequence[float]]) -> "Fit":
+        """Return what `function` makes of the coefficients, with its covariance to first order."""
+        centre = np.array(function(*self.coefficients))
+        steps = 1e-6 * np.maximum(np.abs(self.coefficients), 1e-3)
+        moved = np.array([function(*(self.coefficients + step)) for step in np.diag(steps)])
+        slopes = (moved - centre).T / steps
+        return replace(self, coefficients=centre, covariance=slopes @ self.covariance @ slopes.T)
+
     def with_zero_term(self) -> "Fit":
         """Append a coefficient that was held at zero."""
         padded = np.append(self.coefficients, 0), np.pad(self.covariance, (0, 1))

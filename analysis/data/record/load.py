@@ -130,7 +130,8 @@ def _load(
     if {"standard", "profile"} & set(changes.get("analysis", {})):
         named = changes["analysis"].get("profile")
         own_limits = (Path(named), trail.limits or {}) if named else None
-        profile = profile_from(limits_of(setup.analysis.standard, own_limits), setup)
+        limits = limits_of(setup.analysis.standard, own_limits, setup.collector.is_unglazed)
+        profile = profile_from(limits, setup)
 
     notices = list(_history_warnings(record))
     if changed := [c for c in trail.in_force if not c.key.startswith(("report.", "exclude."))]:
@@ -152,6 +153,8 @@ def _load(
     # Other limits than the run's own need another search.
     periods = record.periods if profile.steadiness == recorded.steadiness else None
     kept = dict.fromkeys(["time", *CHANNELS, "power", *filter(can_name_a_channel, measured)])
+    if measurement.mount and setup.collector.is_unglazed:  # for its view of the sky
+        rows, kept["tilt_angle"] = rows.assign(tilt_angle=measurement.mount.slope(rows)), None
     rows = rows[[name for name in kept if name in rows]]
     log = record.path.with_name(f"{record.path.name}-wal")
     provenance = Provenance(

@@ -34,6 +34,11 @@ class Collector(Section):
     aperture_area: Area | None = None
     absorber_area: Area | None = None
     time_constant: Duration | None = None  # a slow collector needs longer periods
+    emittance_ratio: Annotated[Fraction, Field(gt=0, le=1.5)] | None = None  # ε/α, if unglazed
+
+    @property
+    def is_unglazed(self) -> bool:
+        return self.kind == "unglazed"
 
     @property
     def areas(self) -> dict[str, float]:
@@ -51,6 +56,12 @@ class Collector(Section):
             )
         if self.areas.get("aperture", 0) > self.areas.get("gross", math.inf):
             raise InputError("the aperture area is larger than the gross area")
+        return self
+
+    @model_validator(mode="after")
+    def _check_emittance_ratio(self) -> Self:
+        if self.emittance_ratio and not self.is_unglazed:
+            raise InputError('emittance_ratio needs kind = "unglazed"')
         return self
 
 

@@ -11,11 +11,12 @@ from analysis.base.arrays import Floats
 from analysis.base.errors import InputError
 from analysis.base.toml import Document, Section, section_with
 from analysis.base.units import conversion, split_quantity
-from analysis.data.channels import CHANNELS, FLOWS, Averaging
+from analysis.data.channels import CHANNELS, FLOWS, SHARE, Averaging
 
 _UNITS = {"area": "m^2", "heat_capacity": "J/(kg*K)", "density": "kg/m^3"}
 LIGHT_CORRECTIONS = ("light_map", "spectrum")  # of a simulator; each acts as the irradiance does
 _UNITS |= dict.fromkeys(LIGHT_CORRECTIONS, "W/m^2")
+RATIO = "emittance_ratio"  # which has no unit
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,11 @@ class StandardUncertainty:
 
 
 def standard_uncertainty(name: str, text: object) -> StandardUncertainty:
-    target = _UNITS.get(name) or CHANNELS[name].difference_unit
+    if name == RATIO and isinstance(text, int | float) and not isinstance(text, bool) and text >= 0:
+        return StandardUncertainty(str(text), float(text), relative=False)
+    if name == RATIO and not str(text).endswith("%"):
+        raise InputError('give a number such as 0.05, or a share such as "5 %"')
+    target = SHARE if name == RATIO else _UNITS.get(name) or CHANNELS[name].difference_unit
     if isinstance(text, int | float) and target not in ("delta_degC", "deg"):
         raise InputError(f'{text} needs its unit, in quotes: a share such as "1.5 %", or {target}')
     number, unit = split_quantity(text, target)
@@ -48,7 +53,7 @@ def checked_uncertainties(table: object) -> dict[str, StandardUncertainty]:
 def uncertainty_keys() -> type[Section]:
     """The incidence stands for its projections too."""
     means = (c.name for c in CHANNELS.values() if c.averaging is Averaging.MEAN and not c.is_flag)
-    return _section(*means, "incidence", *_UNITS)
+    return _section(*means, "incidence", *_UNITS, RATIO)
 
 
 @cache

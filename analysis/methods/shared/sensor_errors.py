@@ -11,7 +11,10 @@ from analysis.base.arrays import Floats, floats
 from analysis.data.channels import FLOWS, FLUID_TEMPERATURES, HEAT, LIGHT, UNFOCUSED
 from analysis.data.dataset import Dataset, Part
 from analysis.data.derived import complete_temperatures
-from analysis.data.setup.uncertainty import LIGHT_CORRECTIONS, StandardUncertainty
+from analysis.data.long_wave import USUAL_DEVIATIONS, long_wave_source
+from analysis.data.setup.uncertainty import LIGHT_CORRECTIONS, RATIO, StandardUncertainty
+from analysis.physics.heat import KELVIN
+from analysis.physics.unglazed import USUAL_RATIO, USUAL_RATIO_DEVIATION
 from analysis.stats.budget import Budgets
 
 
@@ -30,10 +33,11 @@ class SensorError:
 
     def constants(self, data: Dataset, step: float) -> Dataset:
         """Shift the area or the fluid's table, where this is one of them."""
-        if self.name == "area":
+        if self.name in ("area", RATIO):
             collector = data.setup.collector
-            area = float(collector.area + step * self.uncertainty.of(np.array(collector.area)))
-            changed = collector.model_copy(update={"area": area})
+            value = getattr(collector, self.name) or USUAL_RATIO
+            value += step * float(self.uncertainty.of(np.array(value)))
+            changed = collector.model_copy(update={self.name: value})
             return replace(data, setup=data.setup.model_copy(update={"collector": changed}))
         if self.name == "heat_capacity":
             table = data.fluid.heat_capacity
@@ -77,6 +81,9 @@ class SensorError:
             return complete_temperatures({**still, name: error(floats(table, name))})[0]
         if name in LIGHT_CORRECTIONS:
             return {light: error(floats(table, light)) for light in LIGHT if light in table}
+        if name == "t_amb" and "long_wave" in table and "long_wave" not in data.measured:
+            shift, kelvin = error(floats(table, name)), floats(table, name) + KELVIN
+            return {name: shift, "long_wave": 4 * floats(table, "long_wave") * shift / kelvin}
         flow = floats(table, "mass_flow")
         if name in ("volume_flow", "density") and data.fluid.density:
             density = data.fluid.density(floats(table, "t_in"))
@@ -109,9 +116,35 @@ def relevant_sources(data: Dataset, angles: bool) -> list[str]:
         light += ["spectrum"] * bool(lamps.lamp_spectrum)
     flow = ["volume_flow", "density"] if "volume_flow" in data.measured else ["mass_flow"]
     temperatures = [name for name in FLUID_TEMPERATURES if name in data.measured]
+    light += _of_the_weather(data)
     if heat := [name for name in HEAT if name in data.measured]:
         return [*light, *heat, *temperatures, "t_amb", *["incidence"] * angles, "area"]
     return [*light, *flow, *temperatures, "t_amb", *["incidence"] * angles, "area", "heat_capacity"]
+
+
+def _of_the_weather(data: Dataset) -> list[str]:
+    """What has a usual uncertainty of its own is named only if another is stated."""
+    if not data.setup.collector.is_unglazed:
+        return []
+    read = [name for name in ("wind", "long_wave") if name in data.measured]
+    return list(
+        dict.fromkeys(read + [n for n in ("long_wave", RATIO) if n in data.setup.uncertainty])
+    )
+
+
+def assumed_sources(data: Dataset) -> list[SensorError]:
+    """Return the errors of what an unglazed collector's curve assumes, where none is stated."""
+    if not data.setup.collector.is_unglazed:
+        return []
+    usual = {
+        RATIO: USUAL_RATIO_DEVIATION,
+        "long_wave": USUAL_DEVIATIONS.get(long_wave_source(data)),
+    }
+    return [
+        SensorError(name, StandardUncertainty(f"{deviation:g}", deviation, relative=False))
+        for name, deviation in usual.items()
+        if deviation and name not in data.setup.uncertainty
+    ]
 
 
 def stated_sources(data: Dataset, angles: bool) -> list[SensorError]:

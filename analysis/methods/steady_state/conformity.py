@@ -13,8 +13,9 @@ from analysis.data.sampling import row_durations
 from analysis.methods.shared.checks import Check, verdict
 from analysis.methods.steady_state.misses import Judge
 from analysis.methods.steady_state.selection import Condition, Selection
+from analysis.physics import unglazed
 from analysis.stats.estimate import Estimate
-from analysis.stats.groups import levels
+from analysis.stats.groups import SAME_LEVEL, levels
 
 
 def check_conformity(
@@ -29,6 +30,7 @@ def check_conformity(
         _steadiness(points, data),
         *_period_length(points, data, time_constant),
         *_plan(selection.points[selection.rating], data.profile.plan),
+        *_winds(selection.points[selection.rating], data.profile.plan),
     ]
 
 
@@ -111,7 +113,8 @@ def _period_length(
 def _plan(points: pd.DataFrame, plan: Plan) -> Iterator[Check]:
     # Outdoors, a level may be set by the air, and move with it.
     inlets = floats(points, "t_in"), floats(points, "t_in") - floats(points, "t_amb")
-    counts = (np.bincount(levels(inlet)) for inlet in inlets)
+    width = unglazed.SAME_LEVEL if plan.winds else SAME_LEVEL
+    counts = (np.bincount(levels(inlet, width)) for inlet in inlets)
     sizes = max(counts, key=lambda sizes: (sizes >= plan.points_per_level).sum())
     yield verdict(
         f"{plan.levels} inlet levels of {count(plan.points_per_level, 'point')}",
@@ -133,3 +136,14 @@ def _plan(points: pd.DataFrame, plan: Plan) -> Iterator[Check]:
             nearest <= limit,
             f"the nearest inlet or mean temperature is {nearest:.1f} K away",
         )
+
+
+def _winds(points: pd.DataFrame, plan: Plan) -> Iterator[Check]:
+    if not plan.winds:
+        return
+    requirement = f"winds of {', '.join(f'{low:g} to {high:g}' for low, high in plan.winds)} m/s"
+    if "wind" not in points or points["wind"].isna().all():
+        yield Check(requirement, "not checked", "not measured" if len(points) else "no points")
+        return
+    sizes = [int(points["wind"].clip(lower=0).between(*band).sum()) for band in plan.winds]
+    yield verdict(requirement, all(sizes), f"points in each: {', '.join(map(str, sizes))}")

@@ -11,11 +11,12 @@ from analysis.base.notices import Notice
 from analysis.base.phrases import some
 from analysis.methods.steady_state.curves import Curves, terms_of
 from analysis.methods.steady_state.selection import Selection
+from analysis.methods.steady_state.weather import in_reference_weather
 from analysis.stats.estimate import two_sided_p
 from analysis.stats.regression import least_squares
 
 # Of efficiency: a smaller residual is not worth a word, however clear. Outdoors, the wind and the
-# diffuse light move sound points by more.
+# diffuse light move sound points by more, as a fan does those of an unglazed collector.
 NOTABLE, NOTABLE_OUTDOORS = 0.003, 0.008
 WIDE = 0.03  # of efficiency, as a root mean square
 FALSE_ALARMS = 0.05  # in a test with no outlier, or with no trend
@@ -48,14 +49,17 @@ def diagnose(
     selection: Selection, curves: Curves, outdoors: bool, warnings: list[Notice]
 ) -> Diagnostics:
     """Also give the selection's points their `residual` and `outlier`."""
-    points = selection.points[selection.rating]
+    as_measured = selection.points[selection.rating]
+    points = in_reference_weather(as_measured)
     efficiency, coefficients = floats(points, "efficiency"), curves.quadratic.coefficients
     residuals = efficiency - coefficients @ terms_of(points, "t_mean", 2)
     of_line = efficiency - curves.line.coefficients @ terms_of(points, "t_in", 1)
     design = np.column_stack(terms_of(points, "t_mean", 2 if coefficients[2] else 1))
+    if curves.weather:  # whose terms were fitted too
+        design = curves.weather.fit.design
     scale = np.sqrt(floats(points, "weight")) if "weight" in points else np.ones(len(points))
-    notable = NOTABLE_OUTDOORS if outdoors else NOTABLE
-    outlying = _outliers(efficiency, design, scale, notable)
+    notable = NOTABLE_OUTDOORS if outdoors or curves.weather else NOTABLE
+    outlying = _outliers(floats(as_measured, "efficiency"), design, scale, notable)
     selection.points = selection.points.assign(
         residual=pd.Series(residuals, points.index),
         outlier=selection.points.index.isin(points.index[outlying]),
@@ -78,7 +82,7 @@ def diagnose(
                 "If the angle or the mirrors changed, map the channels incidence and boosters.",
             )
         )
-    trends = _trends(points[~outlying], design[~outlying])
+    trends = _trends(as_measured[~outlying], design[~outlying])
     for trend in trends:
         if trend.p_value < FALSE_ALARMS / len(trends) and abs(trend.change) > 2 * notable:
             against = trend.against.replace("order", "the order of the points")

@@ -23,6 +23,7 @@ from analysis.methods.steady_state.rating_conditions import rating_conditions
 from analysis.methods.steady_state.sections import Sections, find, selected
 from analysis.methods.steady_state.selection import Selection
 from analysis.methods.steady_state.transient.storage import stored_heat_warnings
+from analysis.methods.steady_state.weather import condensation, looks_unglazed
 from analysis.physics.heat import DARK
 from analysis.rating.fits import RatingConditions
 from analysis.stats.budget import SETTLING, Budgets
@@ -84,6 +85,9 @@ def _warnings(selection: Selection, sections: Sections, data: Dataset) -> Iterat
     if sections.transient:
         yield from stored_heat_warnings(selection, data, sections.transient)
     points = selection.points
+    if selection.collector.is_unglazed:
+        yield from condensation(points[selection.lit])
+    yield from looks_unglazed(points[selection.candidates], selection.collector)
     named_by_the_reader = False if data.is_log else disagree(floats(data.rows, "disagreement"))
     for defect, group in points[~(selection.sound | named_by_the_reader)].groupby(
         "defect", sort=False

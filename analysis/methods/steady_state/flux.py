@@ -11,6 +11,7 @@ from analysis.base.errors import NotMeasuredError, UnsupportedError
 from analysis.base.notices import Notice
 from analysis.methods.steady_state.curves import excess_temperature
 from analysis.methods.steady_state.selection import Selection
+from analysis.methods.steady_state.weather import fit_weather
 from analysis.stats.estimate import Estimate, part_of, two_sided_p
 from analysis.stats.groups import level_count
 from analysis.stats.regression import least_squares
@@ -66,12 +67,15 @@ def judge_flux_independence(selection: Selection) -> FluxIndependence:
         raise UnsupportedError("at one inlet level, flux cannot be told from heat loss")
     across = irradiance * (irradiance - irradiance.mean()) / (high - low)
     regressors = [across, irradiance, -excess, *([-(excess**2)] if inlet_levels > 2 else [])]
+    heat = floats(points, "efficiency") * irradiance
+    if selection.collector.is_unglazed:  # the weather's terms must not take up the flux's effect
+        regressors = [across, *fit_weather(points, selection.collector).fit.design.T * irradiance]
     if len(points) < len(regressors) + LEAST_FREEDOM:
         raise UnsupportedError(f"too few points ({len(regressors) + LEAST_FREEDOM} needed)")
     if np.linalg.matrix_rank(np.array(regressors)) < len(regressors):
         raise UnsupportedError("flux and inlet temperature were only ever changed together")
 
-    fit = least_squares(floats(points, "efficiency") * irradiance, *regressors)
+    fit = least_squares(heat, *regressors)
     selection.fits["flux_independence"] = selection.candidates
     return FluxIndependence.of(fit.estimate(0), low, high)
 

@@ -18,7 +18,9 @@ from analysis.methods.steady_state.propagation import with_calibration
 from analysis.methods.steady_state.sections import Sections, fit_rating
 from analysis.methods.steady_state.selection import Selection, select
 from analysis.methods.steady_state.stretches import calmest, stretches_of
+from analysis.methods.steady_state.weather import about_the_terms
 from analysis.physics.heat import DARK
+from analysis.rating.fits import RatingWeather
 from analysis.stats.budget import SETTLING, TIMING
 from analysis.stats.estimate import Estimate
 
@@ -39,6 +41,11 @@ class Indicative:
     missed: list[Missed]
     stretches: int
     _points: pd.DataFrame = field(repr=False)
+    a3: Estimate | None = None
+    a4: Estimate | None = None
+    a6: Estimate | None = None
+    a7: Estimate | None = None
+    weather: RatingWeather | None = None
 
     @property
     def points(self) -> pd.DataFrame:
@@ -52,10 +59,10 @@ def fit_indicative(
     """Use the `steady` points if they give a curve, and else the calmest stretches."""
     if not data.is_log:
         return None
-    refusal = None
+    refusal, about_the_weather = None, list[Notice]()
     for points, most_incidence in _choices(data, steady):
         try:
-            found = _fit(points, most_incidence, data)
+            found = _fit(points, most_incidence, data, about_the_weather)
         except UnsupportedError as reason:
             refusal = reason
             continue
@@ -67,6 +74,7 @@ def fit_indicative(
                 f"stretches of the log, in which {data.profile.name} would need: {missed}.",
             )
         )
+        warnings += about_the_weather
         return found
     if refusal and steady.empty:
         warnings.append(
@@ -95,18 +103,21 @@ def _choices(data: Dataset, steady: pd.DataFrame) -> Iterator[tuple[pd.DataFrame
             yield points.assign(warming=calm["warming"]), most_incidence
 
 
-def _fit(points: pd.DataFrame, most_incidence: float, data: Dataset) -> Indicative:
+def _fit(
+    points: pd.DataFrame, most_incidence: float, data: Dataset, warnings: list[Notice]
+) -> Indicative:
     strict = select(points, data)
     angle, anywhere = floats(points, "incidence"), np.full(len(points), True)
     as_read = replace(strict, normal=angle <= most_incidence, in_conditions=anywhere)
     as_read = replace(as_read, nominal_flow=as_read.commonest_flow(data))
     curves = fit_rating(replace(as_read, fits={}), [])
+    warnings += about_the_terms(curves.weather) if curves.weather else ()
     sections = Sections(steady_state=curves.steady_state, _curves=curves)
     stored = ORDINARY_CAPACITY * data.setup.collector.area * floats(points, "warming")
     lagging = np.abs(floats(points, "power")) * _unseen_light(points, data)
     sections, _ = with_calibration(sections, as_read, data, {SETTLING: stored, TIMING: lagging})
     assert sections.steady_state is not None
-    used = points[as_read.rating]
+    used = curves.with_weather(points[as_read.rating])
     missed = [
         *Judge(data).missed_in(zip(used["start"], used["end"], strict=True)),
         *_conditions_missed(as_read, data),

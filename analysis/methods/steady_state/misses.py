@@ -25,6 +25,7 @@ _REMEDIES = {
     "mass_flow": "steady the flow, or average a pulse meter over longer",
     "irradiance": "test under a clear sky near noon",
     "wind": "use a fan",
+    "long_wave": "test under a clear sky",
     "": "log for longer at each level, with no gap",
 }
 

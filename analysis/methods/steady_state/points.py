@@ -20,11 +20,12 @@ from analysis.methods.shared.points import (
 from analysis.methods.steady_state.creep import without_creeping_starts
 from analysis.methods.steady_state.periods import LEAST_ROWS, find_periods
 from analysis.methods.steady_state.steadiness import NEEDED
+from analysis.methods.steady_state.weather import without_weather_gaps
 
 _MEASURED = (*FLUID_TEMPERATURES, "t_amb", "irradiance", "mass_flow", "power")
 # What a row of a table must have a reading of, if its column is mapped.
 _IN_A_TABLE = (*_MEASURED, *FLOWS, "efficiency", "incidence", "boosters", "include", "exclude")
-_OPTIONAL = ("incidence", "boosters", "covered", "wind", "diffuse", UNFOCUSED)
+_OPTIONAL = ("incidence", "boosters", "covered", "wind", "long_wave", "diffuse", UNFOCUSED)
 
 
 def take_points(data: Dataset, warnings: list[Notice]) -> pd.DataFrame:
@@ -39,6 +40,8 @@ def take_points(data: Dataset, warnings: list[Notice]) -> pd.DataFrame:
         points["incidence"] = _incidence_from_sun(points, data)
     if "boosters" not in points:
         points["boosters"] = 0.0
+    if data.setup.collector.is_unglazed:
+        points = without_weather_gaps(points)
     return with_performance(with_exclusions(points, data), data)
 
 

@@ -6,7 +6,7 @@ cancels, such as two sensors' offsets after a zero check.
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import fields, is_dataclass, replace
 from functools import partial
 from itertools import combinations
@@ -21,6 +21,7 @@ from analysis.data.dataset import Dataset
 from analysis.methods.shared.points import with_performance
 from analysis.methods.shared.sensor_errors import (
     SensorError,
+    assumed_sources,
     empty_budgets,
     relevant_sources,
     stated_sources,
@@ -54,6 +55,8 @@ def with_calibration(
     angles = sections.incidence is not None
     sources = stated_sources(data, angles)
     shifts = dict(_shifts(sources, sections, as_read, data)) if sources else {}
+    for assumed in assumed_sources(data):
+        shifts[assumed.label] = partial(_by_source, sections, as_read.points, data, assumed)
     for source, watts in (heats or {}).items():
         shifts[source] = partial(_by_heat, as_read.points, data, watts)
     by_source = {name: _effects(shift, sections, as_read) for name, shift in shifts.items()}
@@ -86,17 +89,20 @@ def _by_heat(
     return points.assign(power=points["power"] + step * watts), data
 
 
+def _by_source(
+    sections: Sections, points: pd.DataFrame, data: Dataset, source: SensorError, step: float
+) -> tuple[pd.DataFrame, Dataset]:
+    shifted = source.constants(data, step)
+    if sections.zero_check or sections.transient:  # nothing else looks at the rows
+        shifted = replace(shifted, rows=source.readings(data.rows, data, step))
+    return source.readings(points, data, step), shifted
+
+
 def _shifts(
     sources: list[SensorError], sections: Sections, as_read: Selection, data: Dataset
 ) -> Iterator[tuple[str, Shift]]:
     points = as_read.points
-
-    def by_source(source: SensorError, step: float) -> tuple[pd.DataFrame, Dataset]:
-        shifted = source.constants(data, step)
-        if sections.zero_check or sections.transient:  # nothing else looks at the rows
-            shifted = replace(shifted, rows=source.readings(data.rows, data, step))
-        return source.readings(points, data, step), shifted
-
+    by_source = partial(_by_source, sections, points, data)
     by_heat = partial(_by_heat, points, data)
     yield from ((s.label, partial(by_source, s)) for s in sources if s.uncertainty.value)
     area = data.setup.collector.area
@@ -120,7 +126,8 @@ def _effects(shift: Shift, sections: Sections, as_read: Selection) -> dict[str, 
 
     def slopes(step: float) -> dict[str, float]:
         points, data = shift(step)
-        selection = replace(as_read, points=with_performance(points, data), fits={})
+        points, collector = with_performance(points, data), data.setup.collector
+        selection = replace(as_read, points=points, collector=collector, fits={})
         after = _estimates(find(selection, data, [], skip=absent)[0])
         return {p: (after[p].value - e.value) / step for p, e in before.items() if p in after}
 
@@ -158,10 +165,15 @@ def _mapped(item: Any, change: Callable[[str, Estimate], Estimate], path: str = 
 
 
 def curve_scatter(curves: Curves | None) -> dict[str, CurveScatter]:
-    fits: dict[str, Fit] = {name: getattr(curves, name) for name in COEFFICIENTS} if curves else {}
+    if curves is None:
+        return {}
+    fits: dict[str, tuple[Sequence[str], Fit]] = {
+        curve: (names, getattr(curves, curve)) for curve, names in COEFFICIENTS.items()
+    }
+    fits |= {"quadratic": curves.weather.reported} if curves.weather else {}
     return {
-        name: CurveScatter(fit.covariance, fit.degrees_of_freedom, COEFFICIENTS[name])
-        for name, fit in fits.items()
+        curve: CurveScatter(fit.covariance, fit.degrees_of_freedom, names)
+        for curve, (names, fit) in fits.items()
     }
 
 
@@ -170,8 +182,8 @@ def correlations(
 ) -> dict[str, float]:
     """Return the correlation of each pair of a curve's coefficients, from all sources."""
     found = {}
-    for curve, own in scatter.items():
-        names = COEFFICIENTS[curve]
+    for own in scatter.values():
+        names = own.names
         shared = np.array([list(effects[f"steady_state.{name}"].values()) for name in names])
         covariance = own.covariance + shared @ shared.T
         for (i, first), (j, second) in combinations(enumerate(names), 2):

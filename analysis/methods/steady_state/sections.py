@@ -43,6 +43,8 @@ class Sections:
 
 def selected(data: Dataset, warnings: list[Notice]) -> Selection:
     selection = select(take_points(data, warnings), data)
+    if data.setup.collector.is_unglazed and (curves := _working_curves(selection, [])):
+        selection.points = curves.with_weather(selection.points)
     selection.normal = near_normal(selection, data, warnings)
     if data.setup.analysis.weighting != "none":
         selection.points = with_weights(selection, data, _working_curves(selection, []))
@@ -63,6 +65,7 @@ def find(
     rating = attempts.attempt("steady_state", lambda: fit_rating(selection, warnings))
     about_curves: list[Notice] = []
     curves = rating or _working_curves(selection, about_curves)
+    selection.points = curves.with_weather(selection.points) if curves else selection.points
     flow_effect = attempts.attempt("flow_effect", lambda: fit_flow_effect(selection, warnings))
     flux = attempts.attempt("flux_independence", lambda: judge_flux_independence(selection))
     incidence = attempts.attempt("incidence", lambda: fit_incidence(selection, curves, warnings))

@@ -9,10 +9,12 @@ import pandas as pd
 from analysis.base.arrays import Flags, floats
 from analysis.data.channels import UNFOCUSED
 from analysis.data.dataset import Dataset
+from analysis.data.long_wave import net_long_wave_of
 from analysis.data.profile import ConditionLimits
 from analysis.data.setup.sections import Collector
 from analysis.physics.efficiency_fits import LEAST_SPAN
 from analysis.physics.heat import DARK
+from analysis.physics.unglazed import USUAL_RATIO
 from analysis.stats.groups import at_flow, flow_groups
 
 
@@ -31,7 +33,9 @@ class Condition:
         return np.asarray((self.values < self.allowed[0]) | (self.values > self.allowed[1]))
 
 
-def conditions_of(points: pd.DataFrame, limits: ConditionLimits) -> list[Condition]:
+def conditions_of(
+    points: pd.DataFrame, limits: ConditionLimits, collector: Collector
+) -> list[Condition]:
     def measured(name: str) -> np.ndarray:
         return floats(points, name) if name in points else np.full(len(points), np.nan)
 
@@ -43,8 +47,13 @@ def conditions_of(points: pd.DataFrame, limits: ConditionLimits) -> list[Conditi
         100 * limits.most_diffuse,
         limits.wind,
     )
+    light = "irradiance"
+    if limits.counts_long_wave:
+        ratio = collector.emittance_ratio or USUAL_RATIO
+        light, irradiance = "irradiance G″", irradiance + ratio * net_long_wave_of(points)
+        wind = np.maximum(wind, 0)  # an anemometer may read under zero in a calm
     return [
-        Condition("irradiance", f"at least {least:g} W/m²", irradiance, (least, np.inf), "W/m²"),
+        Condition(light, f"at least {least:g} W/m²", irradiance, (least, np.inf), "W/m²"),
         Condition("wind", f"from {calm:g} to {gale:g} m/s", wind, (calm, gale), "m/s"),
         Condition(
             "diffuse share", f"at most {most_diffuse:g} %", diffuse, (-np.inf, most_diffuse), "%"
@@ -125,7 +134,7 @@ class Selection:
 
 
 def select(points: pd.DataFrame, data: Dataset) -> Selection:
-    conditions = conditions_of(points, data.profile.conditions)
+    conditions = conditions_of(points, data.profile.conditions, data.setup.collector)
     sound = (points["defect"] == "").to_numpy(dtype=bool)
     lit = sound & (floats(points, "irradiance") >= DARK)
     normal = floats(points, "incidence") <= data.profile.conditions.most_incidence

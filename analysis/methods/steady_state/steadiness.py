@@ -95,7 +95,7 @@ def band_criteria(
         values = rows[name]
         known = valid & np.isfinite(values)
         if not (known & period).any():
-            if name != "wind":  # which is then reported as not checked
+            if name not in ("wind", "long_wave"):  # which are then reported as not checked
                 criteria[name] = Criterion(f"{name} steady", np.nan, band.within, "", "band", name)
             continue
         mean = values[known & period].mean()

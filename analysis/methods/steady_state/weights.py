@@ -38,7 +38,7 @@ def _variance(points: pd.DataFrame, data: Dataset, curves: Curves) -> Floats:
     _, a1, a2 = curves.quadratic.coefficients
 
     def optical(table: pd.DataFrame) -> Floats:
-        return floats(table, "efficiency") + loss_share(table, a1, a2)
+        return floats(table, "efficiency") + loss_share(curves.with_weather(table), a1, a2)
 
     variance = np.zeros(len(points))
     for source in stated_sources(data, angles=False):

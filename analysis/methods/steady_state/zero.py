@@ -11,7 +11,7 @@ from analysis.base.errors import NotMeasuredError, UnsupportedError
 from analysis.base.notices import Notice
 from analysis.data.dataset import Dataset
 from analysis.data.sampling import period_of
-from analysis.methods.steady_state.curves import Curves, excess_temperature
+from analysis.methods.steady_state.curves import Curves, as_felt, excess_temperature
 from analysis.methods.steady_state.selection import Selection
 from analysis.physics.heat import DARK, useful_power
 from analysis.stats.estimate import Estimate
@@ -104,10 +104,10 @@ def measure_zero(
             f"with no curve to give the heat loss, the inlet must be within {AT_AMBIENT} K of "
             "ambient. Nothing was corrected"
         )
-    fr_ul = curves.fr_ul if curves else 0.0
-    excess = excess_temperature(points)
+    fr_ul = curves.in_wind_of(rows).fr_ul if curves else 0.0
+    excess = excess_temperature(as_felt(points, curves, rows))
     if len(periods) < len(points):
-        excess = excess_temperature(rows).mean()
+        excess = excess_temperature(as_felt(rows, curves, rows)).mean()
     explained = -fr_ul * float(np.mean(excess / points["capacity_rate"]))
     offset = rise.value - explained
     if abs(offset) > LARGEST_OFFSET:

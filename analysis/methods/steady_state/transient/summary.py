@@ -12,7 +12,7 @@ from analysis.base.errors import NotMeasuredError, UnsupportedError
 from analysis.base.notices import Notice
 from analysis.base.phrases import count, duration
 from analysis.data.dataset import Dataset
-from analysis.methods.steady_state.curves import Curves
+from analysis.methods.steady_state.curves import Curves, as_felt
 from analysis.methods.steady_state.transient.heat_up import heat_up_time_constant
 from analysis.methods.steady_state.transient.line import Decay
 from analysis.methods.steady_state.transient.no_flow import no_flow_capacity, no_flow_line
@@ -92,8 +92,10 @@ def fit_transients(
     _add_heat_ups(found, data, decay_flow)
     for rows in pump_offs(data.rows, data.setup.collector.area):
         with found.attempt(rows, "capacity_no_flow"):
-            line = no_flow_line(rows)
-            found.add("capacity_no_flow", no_flow_capacity(line, curves))
+            line = no_flow_line(as_felt(rows, curves, rows))
+            found.add(
+                "capacity_no_flow", no_flow_capacity(line, curves and curves.in_wind_of(rows))
+            )
             found.decays.append(line)
     if not found.estimates and not any(found.refusals.values()):
         raise NotMeasuredError("no decay in the dark")

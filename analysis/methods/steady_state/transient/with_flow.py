@@ -9,7 +9,7 @@ import pandas as pd
 from analysis.base.arrays import Floats, floats
 from analysis.base.errors import UnsupportedError
 from analysis.data.dataset import Dataset
-from analysis.methods.steady_state.curves import Curves, excess_temperature
+from analysis.methods.steady_state.curves import Curves, as_felt, excess_temperature
 from analysis.methods.steady_state.transient.line import (
     CAPACITY_UNIT,
     Decay,
@@ -47,8 +47,8 @@ class FlowDecay:
     """
 
     def __init__(self, found: LightOff, data: Dataset, curves: Curves | None) -> None:
-        lit, self._dark = found.lit, found.dark
-        self._curves = curves
+        lit, self._dark = (as_felt(rows, curves, found.dark) for rows in (found.lit, found.dark))
+        self._curves = curves and curves.in_wind_of(found.dark)
         self._area = data.setup.collector.area
         heat_capacity = data.fluid.heat_capacity(floats(self._dark, "t_mean"))
         self._capacity_rate = float(np.mean(self._dark["mass_flow"] * heat_capacity)) / self._area
