@@ -9,12 +9,15 @@ import pandas as pd
 from analysis.base.arrays import Floats
 from analysis.findings import Findings
 from analysis.methods.steady_state.curves import abscissa
+from analysis.methods.steady_state.weather import in_reference_weather
 from analysis.rating.model import Quantity, Rating, heat_at
 from analysis.rating.parameters import CollectorParameters
 
 
 def entered(result: Findings, fit: str) -> pd.DataFrame:
-    return result.points[result.points["fits"].map(lambda fits: fit in fits).astype(bool)]
+    """An unglazed collector's points are moved to the weather in which its curves hold."""
+    points = in_reference_weather(result.points)
+    return points[points["fits"].map(lambda fits: fit in fits).astype(bool)]
 
 
 def span(points: pd.DataFrame, basis: str = "t_in") -> Floats:

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from analysis.base.display_units import Units
 from analysis.base.phrases import count, some
 from analysis.findings import Findings, data_of
-from analysis.report import tables, unsteady
+from analysis.report import tables, unglazed, unsteady
 from analysis.report.blocks import Block, Image, Items, Table, Text, facts
 from analysis.report.overview import Footnotes, level_blocks
 from analysis.report.text import net_heat
@@ -28,6 +28,7 @@ def data_sheet(result: Findings, units: Units, svgs: Mapping[str, str]) -> Itera
         yield Text("subheading", "Power of one collector")
         yield tables.power(result.power_table, units, whole=True)
         weather = unsteady.reference_weather(result.unsteady) if result.unsteady else ""
+        weather += unglazed.reference_weather(result, units)
         yield Text("note", f"Steady, at normal incidence{weather}. {tables.POWER_MARKS}")
     if result.conformity and result.rating_conditions:
         yield Text("subheading", "Conformity")
@@ -93,13 +94,14 @@ def _coefficients(result: Findings, units: Units) -> Iterator[Block]:
     yield Table([], [left + right for left, right in pairs], "lrwlrw")
     laws = ["η = FR(τα) − FR·UL·(Ti − Ta)/G", "η = η0 − a1·(Tm − Ta)/G − a2·(Tm − Ta)²/G"]
     laws *= bool(result.steady_state or result.indicative)
+    laws += unglazed.weather_law(result)
     laws += ["K = 1 − b0·(1/cos θ − 1)"] * bool(result.incidence and result.incidence.b0)
     laws += [unsteady.equation(result.unsteady)] if result.unsteady else []
     left_out = (
         result.uncertainty.not_stated if result.uncertainty and result.uncertainty.stated else []
     )
     omitted = f" The intervals leave out the uncertainty of {', '.join(left_out)}." * bool(left_out)
-    light = f" {tables.beam_sentence(result)}".rstrip()
+    light = f" {tables.beam_sentence(result)}{unglazed.weather_sentence(result, units)}".rstrip()
     yield Text("note", f"{';  '.join(laws)}{'.' * bool(laws)}{light}{omitted}")
     if notes.key:
         yield Text("paragraph", notes.key)

@@ -9,7 +9,7 @@ from analysis.base.notices import Notice
 from analysis.findings import Findings, rating_in
 from analysis.rating.conventions import CONVENTIONS, conventions_for, on_gross_area
 from analysis.rating.conversions import on_area
-from analysis.rating.parameters import UNITS
+from analysis.rating.parameters import UNITS, WEATHER_TERMS
 from analysis.report import tables, unsteady
 from analysis.report.annual import annual_blocks
 from analysis.report.blocks import Block, Image, Table, Text
@@ -129,9 +129,10 @@ def conversions(result: Findings, units: Units) -> Iterator[Block]:
         return
     yield Text("heading", "In other forms")
     if len(rating.areas) > 1:
-        header = ["area", *(f"{label} {units.label(UNITS[n])}" for n, label in _CURVES.items())]
+        curves = {n: label for n, label in _CURVES.items() if n not in WEATHER_TERMS}
+        header = ["area", *(f"{label} {units.label(UNITS[n])}" for n, label in curves.items())]
         rows = [
-            [basis, *(units.interval(on_area(rating, basis)[name]) for name in _CURVES)]
+            [basis, *(units.interval(on_area(rating, basis)[name]) for name in curves)]
             for basis in rating.areas
         ]
         yield Table(header, rows, "lrrrrr")

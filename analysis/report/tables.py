@@ -10,6 +10,7 @@ from analysis.base.phrases import duration
 from analysis.data.channels import UNFOCUSED
 from analysis.findings import Findings, data_of, estimates_in
 from analysis.rating.fits import Dynamic, QuasiDynamic, UnsteadyFit
+from analysis.rating.parameters import WEATHER_TERMS
 from analysis.rating.power import Power
 from analysis.report.blocks import Table
 from analysis.stats.estimate import Estimate
@@ -27,6 +28,7 @@ _UNSTEADY = {
 POWER_MARKS = "A star marks what lies beyond the tested range, and a dash means no heat."
 OVERALL = "overall_efficiency"
 _CURVES = {"fr_ta": "FR(τα)", "fr_ul": "FR·UL", "eta0": "η0", "a1": "a1", "a2": "a2"}
+_CURVES |= {name: name for name in WEATHER_TERMS}
 LABELS = {
     "indicative": {name: f"indicative {label}" for name, label in _CURVES.items()},
     "quasi_dynamic": _UNSTEADY,

@@ -12,6 +12,7 @@ from analysis.report.blocks import Block, Table, Text
 from analysis.report.light import light_sentences
 from analysis.report.overview import level_blocks
 from analysis.report.prediction import comparison_blocks
+from analysis.report.unglazed import weather_sentence
 
 Truth = Mapping[str, Mapping[str, float]]
 _WIDTH = 100
@@ -90,6 +91,7 @@ def _effects(result: Findings, units: Units) -> Iterator[str]:
         for table in tables.modifiers(fit):
             yield from (*lines_of(table), "")
         yield tables.fit_sentence(fit, units)
+    yield from textwrap.wrap(weather_sentence(result, units), _WIDTH)
     if result.incidence:
         listed = (
             f"{row.k.value:.3f} at {row.angle:.1f}° {row.plane or ''}".rstrip()

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 from analysis.base.display_units import Units
 from analysis.findings import rating_in
 from analysis.methods.steady_state.curves import abscissa
+from analysis.methods.steady_state.weather import in_reference_weather
 from analysis.report.curves import efficiency_band, entered, span
 from analysis.result import Result
 from rig.gui.widgets import BLUE, GREY, RED, column
@@ -52,7 +53,7 @@ class EfficiencyPlot(QWidget):
         self._places = self._places.iloc[:0]
         if result is None or "efficiency" not in result.points or "fits" not in result.points:
             return
-        lit = result.points.dropna(subset="efficiency")
+        lit = in_reference_weather(result.points).dropna(subset="efficiency")
         x = shown.of(abscissa(lit))
         self._places = pd.DataFrame({"x": x, "y": lit["efficiency"]})
         rating = rating_in(result) if result.steady_state else None

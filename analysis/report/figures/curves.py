@@ -8,11 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from analysis.base.arrays import Floats
+from analysis.base.arrays import Floats, floats
 from analysis.base.display_units import Units
 from analysis.findings import Findings, rating_in
 from analysis.methods.steady_state.booster import Line
 from analysis.methods.steady_state.curves import abscissa, excess_temperature
+from analysis.methods.steady_state.weather import GAIN, in_reference_weather
 from analysis.report.curves import efficiency_band, entered, span
 from analysis.report.figures.style import (
     GREY,
@@ -23,6 +24,7 @@ from analysis.report.figures.style import (
     shade,
     stroke,
 )
+from analysis.report.figures.winds import draw_winds
 
 MOST_LABELS = 12
 
@@ -39,7 +41,10 @@ def draw_line(axes: Axes, units: Units, x: Floats, line: Line, **style: Any) -> 
 
 def efficiency(result: Findings, units: Units, figure: Figure) -> None:
     for axes, basis in zip(figure.subplots(1, 2), ("t_in", "t_mean"), strict=True):
-        draw_efficiency(axes, result, units, basis)
+        if basis == "t_mean" and result.steady_state and result.steady_state.a3:
+            draw_winds(axes, result, units)
+        else:
+            draw_efficiency(axes, result, units, basis)
 
 
 def draw_efficiency(
@@ -50,7 +55,8 @@ def draw_efficiency(
     if not result.unsteady:  # whose rows are not steady, and so do not lie on the curve
         _draw_points(axes, result, units, basis, 3 if series is None else series)
     if basis == "t_in":
-        efficiency_axes(axes, units, f"Line, on the {result.collector.area_basis} area")
+        moved = ", in the reference weather" * (GAIN in result.points)
+        efficiency_axes(axes, units, f"Line, on the {result.collector.area_basis} area{moved}")
     else:
         at = f", at {units.text(rating.irradiance, 'W/m²', '.0f')}" if rating else ""
         efficiency_axes(axes, units, f"Quadratic{at}", "m")
@@ -66,7 +72,8 @@ def draw_efficiency(
 
 
 def _draw_points(axes: Axes, result: Findings, units: Units, basis: str, series: int) -> None:
-    fitted, lit = entered(result, "steady_state"), result.points.dropna(subset="efficiency")
+    fitted = entered(result, "steady_state")
+    lit = in_reference_weather(result.points).dropna(subset="efficiency")
     others = lit[~lit["used"]] if result.steady_state else lit
     mark(axes, units, fitted, basis, **dots(series, marker="o", label=f"{len(fitted)} points"))
     mark(axes, units, others, basis, **dots(0, color=GREY, marker="x", label="in no fit"))
@@ -87,6 +94,12 @@ def residuals(result: Findings, units: Units, figure: Figure) -> None:
         f"Irradiance, {flux.label}": flux.of(points["irradiance"].to_numpy()),
         "Point": points.index.to_numpy() + 1,
     }
+    if result.steady_state and result.steady_state.a3:  # the wind then says more than the light
+        speed = units.display("m/s")
+        excess, _, order = abscissas.items()
+        abscissas = dict(
+            [excess, (f"Wind, {speed.label}", speed.of(floats(points, "wind"))), order]
+        )
     outlying, residual = points["outlier"].to_numpy(), points["residual"].to_numpy()
     for axes, (label, x) in zip(panels, abscissas.items(), strict=True):
         axes.axhline(0, color=GREY, linewidth=0.8)

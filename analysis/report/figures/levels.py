@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 
 from analysis.base.display_units import Units
 from analysis.findings import Findings
+from analysis.methods.steady_state.weather import in_reference_weather
 from analysis.physics.heat import reduced_temperature
 from analysis.report.curves import span
 from analysis.report.figures.curves import mark
@@ -23,7 +24,7 @@ def levels(result: Findings, units: Units, figure: Figure) -> None:
             axes.errorbar(unit.of(np.array(x)), value, u95, markersize=5, **style)
     if found := result.indicative:
         calm = dots(0, color=GREY, marker=".", zorder=2, label="calm stretch")
-        mark(axes, units, found.points, **calm)
+        mark(axes, units, in_reference_weather(found.points), **calm)
         along = span(found.points)
         line = found.fr_ta.value - found.fr_ul.value * along
         axes.plot(unit.of(along), line, **stroke(3, label="indicative line: not a rating"))
