@@ -59,6 +59,9 @@ def _curves(design: PlantDesign, data: Dataset, measured: Result) -> truth.Curve
         with_a2 = len(points) >= 4 and level_count(floats(points, "t_in")) >= 3
     if points.empty:
         return None
+    if rating and (weather := rating.weather):
+        tested = conditions_of(points, design.wind_varies)
+        return truth.unglazed_curves(design, tested, weather.fitted, weather.wind or tested[0].wind)
     weights = floats(points, "weight") if "weight" in points else None
     return truth.efficiency_curves(
         design, conditions_of(points, design.wind_varies), weights, with_a2

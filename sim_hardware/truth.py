@@ -14,8 +14,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim_hardware.physics.collector import LONGEST_STEP
+from sim_hardware.physics.infrared import radiated
 from sim_hardware.physics.plant import PlantDesign
-from sim_hardware.physics.reference import Conditions, State, absorbed, decay, steady_state
+from sim_hardware.physics.reference import (
+    Conditions,
+    State,
+    absorbed,
+    decay,
+    net_long_wave,
+    steady_state,
+)
 
 Values = dict[str, float]  # by their keys in the result
 Floats = NDArray[np.float64]
@@ -25,6 +33,7 @@ _LINE_FROM, _LINE_TO = 0.8, 0.2  # of the starting excess, in a decay with flow
 _INTEGRAL_REACH = 12  # time constants
 _ALL_COOLED = 7200.0  # s, even the covers
 _REFERENCE_WIND = 3.0  # m/s, in ISO 9806's equation
+_SKIES = 0.0, -50.0  # W/m² of net long-wave irradiance
 _BEAM_SHARE = 0.85  # of the light for which it states η0
 
 
@@ -49,6 +58,27 @@ def efficiency_curves(
     coefficients |= _fitted(efficiency, terms, weights)
     coefficients.setdefault("a2", 0.0)
     return Curves(coefficients, fmean(state.capacity_rate for state in states))
+
+
+def unglazed_curves(
+    design: PlantDesign, points: Sequence[Conditions], fitted: Container[str], wind: float
+) -> Curves:
+    """Fit ISO 9806's equation, about the given wind. `fitted` says whether it has a2, a3 and a6.
+
+    Each point stands twice, under two skies, so that a4 and a7 are the specimen's own.
+    """
+    skies = [(at, net) for at in points for net in _SKIES]
+    tested = [replace(at, long_wave=radiated(at.t_amb) + net) for at, net in skies]
+    states = [steady_state(design, point) for point in tested]
+    light, excess = _column(tested, "irradiance"), _column(states, "excess")
+    gust, sky = _column(tested, "wind") - wind, np.array([net for _, net in skies])
+    terms = {"eta0": light, "a1": -excess, "a4": sky}
+    terms |= {"a2": -(excess**2)} if "a2" in fitted else {}
+    if "a3" in fitted:
+        terms |= {"a3": -gust * excess, "a6": -gust * light, "a7": -gust * sky}
+    values = {"a2": 0.0} | _fitted(_column(states, "heat"), terms, light**-2)
+    rate = fmean(state.capacity_rate for state in states)
+    return Curves(values | _line(values, float(light.mean()), float(excess.max()), rate), rate)
 
 
 def incidence(design: PlantDesign, points: Sequence[Conditions], curves: Curves | None) -> Values:
@@ -131,6 +161,8 @@ def collector_equation(
     wind = _column(points, "wind") - _REFERENCE_WIND
     terms = {"eta0_b": light, "a1": -excess, "a2": -(excess**2)}
     terms |= {"a3": -wind * excess, "a6": -wind * light}
+    sky = np.array([net_long_wave(design, point) for point in points])
+    terms |= {"a4": sky, "a7": -wind * sky}
     kept = {name: term for name, term in terms.items() if name not in dropped}
     values = _fitted(_column(states, "heat"), kept)
     if design.specimen.b0 is not None:
@@ -165,7 +197,7 @@ def _f_prime_ul(curves: Curves) -> float | None:
 
 
 def _dark(lit: Conditions) -> Conditions:
-    return replace(lit, irradiance=0.0, diffuse=0.0)
+    return replace(lit, irradiance=0.0, diffuse=0.0, long_wave=None)
 
 
 def _followed(

@@ -49,9 +49,9 @@ class Collector:
         if mirrors := around.mirrors:
             reflected = self.specimen.modifier(math.cos(math.radians(180 - 2 * mirrors.angle)))
             optical += (mirrors.aperture_ratio - 1) * mirrors.reflectivity * reflected
-        return self.specimen.tau_alpha * (
-            optical * around.irradiance + self.specimen.kd * around.diffuse
-        )
+        light = optical * around.irradiance + self.specimen.kd * around.diffuse
+        long_wave = self.specimen.long_wave_absorptance * around.net_long_wave
+        return self.specimen.tau_alpha * light + long_wave
 
     def lost(self, around: Surroundings) -> float:
         """Return W/m² given to the air, by the outermost layer and through the plate's back."""

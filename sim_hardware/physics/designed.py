@@ -26,6 +26,7 @@ class DesignedSpecimen:
 
     b0 = None  # its modifier follows no such law
     back_loss = 0.0  # which is part of its one loss
+    long_wave_absorptance = 0.0  # since its sky is as warm as the air
 
     def __init__(self, design: Design, fluid: Fluid, basis: str) -> None:
         design.check_fluid(fluid)

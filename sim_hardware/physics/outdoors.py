@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from sim_hardware.physics import sensors
 from sim_hardware.physics.collector import LONGEST_STEP
+from sim_hardware.physics.infrared import under_the_sky
 from sim_hardware.physics.plant import Plant, PlantDesign
 from sim_hardware.physics.sensors import Grade
 from sim_hardware.physics.shade import Shade
@@ -14,11 +15,12 @@ from sim_hardware.physics.specimens import Surroundings
 from sim_hardware.physics.stand import Stand
 
 ALBEDO = 0.2
+SCREENED = 0.1  # of the wind, that gets past the screens of a stand with a fan
 NIGHT_STEP = 10.0  # s; nothing that is measured depends on the night
 
 
 class OutdoorPlant(Plant):
-    """The sky's light is even, and as warm as the air. The shade spares the pyranometers."""
+    """The sky's light is even. The shade is as warm as the air, and spares the sensors."""
 
     def __init__(self, design: PlantDesign) -> None:
         assert design.outdoors is not None
@@ -30,7 +32,7 @@ class OutdoorPlant(Plant):
         turn = replace(self.axes["stand"], vertical_axis=False)
         self.axes = {name: turn if name == "turn" else Stand(speed=2.0) for name in place.axes}
         self.shade = Shade() if place.shaded else Shade(powered=True, openness=1.0)
-        self._cosine = self._beam = self._diffuse = 0.0
+        self._cosine = self._beam = self._diffuse = self._long_wave = 0.0
         self._advance_surroundings(0)
 
     @property
@@ -42,22 +44,35 @@ class OutdoorPlant(Plant):
         return self._beam + self._diffuse
 
     @property
+    def long_wave(self) -> float:
+        return self._long_wave
+
+    @property
+    def dew_point(self) -> float:
+        return self._now.dew_point
+
+    @property
     def _longest_step(self) -> float:
         return LONGEST_STEP if self._now.up > -0.02 else NIGHT_STEP
 
     def _advance_surroundings(self, seconds: float) -> None:
         now = self._now = self.sky.at(self.utc)
-        self.t_amb, self.wind = now.t_amb, now.wind + self.gale
+        self.t_amb = now.t_amb
+        if self.design.fan_frequency:
+            self._blow(seconds, SCREENED * now.wind + self.gale)
+        else:
+            self.wind = now.wind + self.gale
         self.shade.advance(seconds)
         east, north, up = self._normal()
         self._cosine = max(0.0, east * now.east + north * now.north + up * now.up)
         ground = ALBEDO * (now.dni * max(now.up, 0.0) + now.dhi)
         self._beam = now.dni * self._cosine
         self._diffuse = (now.dhi * (1 + up) + ground * (1 - up)) / 2
+        self._long_wave = under_the_sky(now.t_amb, now.dew_point, now.cloud, up)
 
     def _surroundings(self, capacity_rate: float) -> Surroundings:
         beam, diffuse = self.shade.openness * self._beam, self.shade.openness * self._diffuse
-        light = beam, self._cosine, None, diffuse
+        light = beam, self._cosine, None, diffuse, self.shade.openness * self._net_long_wave()
         return Surroundings(self._supply.temperature, self.t_amb, self.wind, capacity_rate, *light)
 
     def _normal(self) -> tuple[float, float, float]:

@@ -11,6 +11,7 @@ from sim_hardware.physics import sensors
 from sim_hardware.physics.collector import LONGEST_STEP, Collector
 from sim_hardware.physics.designed import DesignedSpecimen
 from sim_hardware.physics.flaws import PIPE_LOSS_AT, Flaws
+from sim_hardware.physics.infrared import LAMP_GLASS, ROOM_DEW_POINT, radiated, vapour_pressure
 from sim_hardware.physics.lag import relax
 from sim_hardware.physics.lamps import Arc, ArcLamps, Lamps
 from sim_hardware.physics.loop import Bath, Pump
@@ -126,6 +127,15 @@ class Plant:
         return flux * self.shade.openness * self.stand.cos_incidence
 
     @property
+    def long_wave(self) -> float:
+        """W/m² in the collector's plane. The walls are as warm as the air."""
+        return radiated(self.t_amb) + LAMP_GLASS * self.irradiance
+
+    @property
+    def dew_point(self) -> float:
+        return ROOM_DEW_POINT
+
+    @property
     def t_out(self) -> float:
         """At the outlet sensor."""
         return self._return.temperature
@@ -160,10 +170,10 @@ class Plant:
         if self.design.fan_frequency:
             self._blow(seconds)
 
-    def _blow(self, seconds: float) -> None:
+    def _blow(self, seconds: float, draught: float = DRAUGHT) -> None:
         self.fan.advance(seconds)
         blown = FULL_WIND * (self.fan.frequency / self.fan.rated_frequency) ** 1.1
-        self.wind = relax(self.wind, math.hypot(self.fan_wind or blown, DRAUGHT), seconds, FAN_LAG)
+        self.wind = relax(self.wind, math.hypot(self.fan_wind or blown, draught), seconds, FAN_LAG)
 
     def _bank(self, name: str, volts: float, banks: int) -> Lamps:
         design, noise = self.design, self._noise(name)
@@ -173,8 +183,14 @@ class Plant:
 
     def _surroundings(self, capacity_rate: float) -> Surroundings:
         mirrors = self.design.mirrors if self.mirrors_fitted else None
-        light = self.irradiance, self.stand.cos_incidence, mirrors
+        light = self.irradiance, self.stand.cos_incidence, mirrors, 0.0, self._net_long_wave()
         return Surroundings(self._supply.temperature, self.t_amb, self.wind, capacity_rate, *light)
+
+    def _net_long_wave(self) -> float:
+        return self.long_wave - radiated(self.t_amb)
+
+    def _humidity(self) -> float:
+        return 100 * vapour_pressure(self.dew_point) / vapour_pressure(self.t_amb)
 
     def _step(self, seconds: float) -> None:
         self.time += seconds
@@ -236,6 +252,9 @@ class Plant:
             "volume_flow": (self._volume_flow, sensors.FLOWMETER),
             "mass_flow": (lambda: self.mass_flow, sensors.FLOWMETER),
             "wind": (lambda: self.wind, sensors.ANEMOMETER),
+            "long_wave": (lambda: self.long_wave, sensors.PYRGEOMETER),
+            "dew_point": (lambda: self.dew_point, sensors.DEW_POINT),
+            "humidity": (self._humidity, sensors.HYGROMETER),
         }
 
     def _rough_lag(self, name: str, grade: Grade) -> float | None:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from sim_hardware.physics.collector import LONGEST_STEP, Collector
+from sim_hardware.physics.infrared import LAMP_GLASS, radiated
 from sim_hardware.physics.plant import WIND, PlantDesign
 from sim_hardware.physics.specimens import Surroundings
 
@@ -19,6 +20,7 @@ class Conditions:
     boosters: float = 0.0
     diffuse: float = 0.0  # the part of the irradiance that is
     wind: float = WIND
+    long_wave: float | None = None  # W/m²; by default the room's, or a sky as warm as the air
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,12 @@ def steady_state(design: PlantDesign, conditions: Conditions) -> State:
 
 def steady_outlet(design: PlantDesign, conditions: Conditions) -> float:
     return _settled(design, conditions).t_out
+
+
+def net_long_wave(design: PlantDesign, at: Conditions) -> float:
+    if at.long_wave is not None:
+        return at.long_wave - radiated(at.t_amb)
+    return 0.0 if design.outdoors else LAMP_GLASS * at.irradiance
 
 
 def absorbed(design: PlantDesign, conditions: Conditions) -> float:
@@ -80,4 +88,5 @@ def _surroundings(design: PlantDesign, at: Conditions, collector: Collector) -> 
         math.cos(math.radians(at.incidence)),
         design.mirrors if at.boosters else None,
         at.diffuse,
+        net_long_wave(design, at),
     )

@@ -26,6 +26,8 @@ class Moment(NamedTuple):
     dhi: float
     t_amb: float
     wind: float
+    dew_point: float
+    cloud: float  # the share of the sky that it covers
 
 
 @dataclass(frozen=True)
@@ -77,14 +79,22 @@ class Sky:
             dni, dhi, *air = (
                 np.interp(solar - new_year, known.seconds, c, period=YEAR) for c in known.columns
             )
-            return np.array([*direction, dni * (high > 0), dhi * (high > 0), *air])
+            # A weather file's cloud shows only by day, in its diffuse light.
+            cloud = np.clip(1.25 * dhi / (dhi + dni * np.abs(np.sin(high)) + 1) - 0.25, 0, 1)
+            moisture = self._dew_point(solar, air[0]), cloud
+            return np.array([*direction, dni * (high > 0), dhi * (high > 0), *air, *moisture])
         clear = place.get_clearsky(times, solar_position=sun, linke_turbidity=TURBIDITY).fillna(0)
         rng = random.Random(f"sky {self._seed} {day}")
         haze, passed = _clouds(rng, SKIES[climate.weather], solar.size)
         # Clouds scatter some of the beam that they stop, and brighten the sky around the sun too.
         scattered = clear["dni"] * np.maximum(np.sin(high), 0) * (haze + 0.2 * (1 - passed))
         light = [clear["dni"] * passed, clear["dhi"] + scattered]
-        return np.array([*direction, *light, self._air(solar), self._wind(solar, rng)])
+        t_amb, cloud = self._air(solar), np.maximum(5 * haze, 1 - passed)
+        weather = t_amb, self._wind(solar, rng), self._dew_point(solar, t_amb), cloud
+        return np.array([*direction, *light, *weather])
+
+    def _dew_point(self, solar: Series, air: Series) -> Series:
+        return np.minimum(8 + self._wander("dew", solar, {5.3 * DAY: 4.0, 1.7 * DAY: 2.0}), air - 1)
 
     def _air(self, solar: Series) -> Series:
         daily = 4.5 * np.cos(2 * math.pi * (solar / DAY - 15 / 24))

@@ -28,6 +28,7 @@ class Surroundings(NamedTuple):
     cos_incidence: float = 1.0
     mirrors: Mirrors | None = None
     diffuse: float = 0.0
+    net_long_wave: float = 0.0  # W/m² beyond what surroundings as warm as the air would give
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,11 @@ class Specimen:
     def kd(self) -> float:
         """The mean of K over an even sky."""
         return 1 / (1 + self.b0)
+
+    @property
+    def long_wave_absorptance(self) -> float:
+        """Of the plate. A cover is taken to hide the sky and the lamps' glass altogether."""
+        return 0.0 if self.covers else self.outer_emittance
 
     @property
     def capacities(self) -> list[float]:
