@@ -1,6 +1,6 @@
 """The standard tests. Each starts from the test's nominal flow and irradiance."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from statistics import fmean
 
 from analysis.methods.steady_state.creep import WINDOW
@@ -46,6 +46,11 @@ def steady_points(
             ):
                 run.set(irradiance=irradiance)
                 run.measure_steady_point()
+
+
+def in_wind(run: Run, wind: float | None, procedure: Callable[[Run], None]) -> None:
+    run.set(wind=wind)
+    procedure(run)
 
 
 def incidence_angle(

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import partial
+from itertools import product
 
 from analysis.base.errors import InputError
 from analysis.base.phrases import count
@@ -23,7 +24,7 @@ from procedures.rehearsal import ROOM, PlannedStep, Rehearsal
 from procedures.run import Run
 from procedures.settling import Settling
 from procedures.short import short_test
-from procedures.specification import Points, Specification
+from procedures.specification import Points, Specification, Tests
 from procedures.supervision import Interrupted, OrderSource, Supervisor
 
 USUAL_WIND = 3.0  # m/s, which both standards allow
@@ -153,7 +154,19 @@ def _suited_to(equipment: Equipment, specification: Specification) -> Specificat
             raise InputError("tests.flux_independence needs lamps that dim; set it to false.")
         if tests.dynamic and ("shutter" in equipment.manual or not equipment.has_shutter):
             raise InputError("under lamps of fixed output, tests.dynamic needs a driven [shutter].")
+    if equipment.outdoors and not equipment.fan_frequency:
+        specification = specification.model_copy(update={"tests": _in_natural_winds(tests)})
     return specification.model_copy(update={"conditions": conditions.model_copy(update=own)})
+
+
+def _in_natural_winds(tests: Tests) -> Tests:
+    """Take as many points as were asked for, in whatever wind there is."""
+    changed = {
+        name: test.model_copy(update={"winds": None, "points": test.points * len(test.winds)})
+        for name, test in tests
+        if isinstance(test, Points) and test.winds
+    }
+    return tests.model_copy(update=changed)
 
 
 def _check_place(specification: Specification, outdoors: Outdoors | None) -> None:
@@ -227,10 +240,12 @@ def _levels(
     irradiances: Sequence[float | None] = test.irradiance or [specification.conditions.irradiance]
     if outdoors:  # one point for each that is asked for, in whatever the sun gives
         irradiances = [None] * len(irradiances)
-    for inlet in test.inlet:
+    winds: Sequence[float | None] = [None] if test.winds is None else test.winds
+    for inlet, wind in product(test.inlet, winds):
+        name = title if wind is None else f"{title}, wind {wind:.3g} m/s"
         procedure = partial(
             methods.steady_points,
-            title=title,
+            title=name,
             inlet=inlet,
             irradiances=irradiances,
             points=test.points,
@@ -238,6 +253,6 @@ def _levels(
         if outdoors and not outdoors.stow:
             points = len(irradiances) * test.points
             procedure = partial(
-                outdoor_methods.paired_points, title=title, inlet=inlet, points=points
+                outdoor_methods.paired_points, title=name, inlet=inlet, points=points
             )
-        yield Task(phase, inlet, procedure, flow)
+        yield Task(phase, inlet, partial(methods.in_wind, wind=wind, procedure=procedure), flow)

@@ -33,10 +33,11 @@ class ZeroCheck(Section):
 
 
 class Points(Section):
-    """`points` at each irradiance, at each inlet level."""
+    """`points` at each irradiance, in each wind, at each inlet level."""
 
     inlet: OneOrMore[Inlet]
     irradiance: OneOrMore[Irradiance] | None = None
+    winds: OneOrMore[Speed] | None = None
     points: PositiveInt = 1
 
 

@@ -8,11 +8,14 @@ import numpy as np
 from analysis.base.arrays import Flags, Floats
 from analysis.data.profile import ConditionLimits, Steadiness
 from analysis.methods.steady_state.steadiness import Criterion, assess, in_last, known_mean
+from analysis.physics.heat import net_long_wave
 from procedures.bench import Equipment, Targets
+from procedures.control.wind import TOLERANCE as WIND_TOLERANCE
 from procedures.settling import Settling, on_target, settled, soaked
 
 SIDES = ("before noon", "after noon")
 SOAK = 2400.0  # s for the covers, whose creep cannot be seen beside that of the sun
+CLEAR_SKY = -100.0  # W/m² of net long-wave irradiance, where none is measured
 ANGLE_WINDOW = 4.0  # degrees either side; the sun needs half an hour to cross it
 
 
@@ -43,13 +46,19 @@ def sky_obstacles(
         goal = f"{wanted:g}°" if wanted else f"at most {conditions.most_incidence:g}°"
         yield f"an incidence of {goal} (now {incidence:.0f}°)"
     irradiance = mean(facing_the_sun(rows) if wanted else rows["irradiance"])
-    if not irradiance >= conditions.least_irradiance:
-        yield f"{conditions.least_irradiance:g} W/m² (now {irradiance:.0f})"
+    least = conditions.least_irradiance
+    if conditions.counts_long_wave:  # an absorber that is quite black, so that any will do
+        net = mean(net_long_wave(rows.get("long_wave", unknown), rows["t_amb"]))
+        least -= min(net, 0) if np.isfinite(net) else CLEAR_SKY
+    if not irradiance >= least:
+        yield f"{least:.0f} W/m² (now {irradiance:.0f})"
     elif (share := mean(rows.get("diffuse", unknown)) / irradiance) > conditions.most_diffuse:
         yield f"a diffuse share under {conditions.most_diffuse:.0%} (now {share:.0%})"
     (calm, gale), wind = conditions.wind, mean(rows.get("wind", unknown))
     if wind < calm or wind > gale:
         yield f"wind of {calm:g} to {gale:g} m/s (now {wind:.1f})"
+    elif targets.wind and wind > (1 + 2 * WIND_TOLERANCE) * targets.wind:
+        yield f"the wind to drop to {targets.wind:g} m/s (now {wind:.1f})"
 
 
 def facing_the_sun(rows: Mapping[str, Floats]) -> Floats:

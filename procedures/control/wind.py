@@ -20,6 +20,8 @@ class WindLoop:
         regulator = self._regulator
         if not (regulator.is_exhausted and abs(regulator.error) > TOLERANCE):
             return ""
+        if self._equipment.outdoors and regulator.error > 0:  # a calm may yet come
+            return ""
         return (
             f"The wind is {regulator.reading:z.1f} m/s with the fan at its limit of "
             f"{self._frequency:.0f} Hz, and {regulator.target:.1f} m/s is needed."

@@ -92,7 +92,7 @@ class Rig(Section):
         outdoor = [
             name for name in ("site", "mount", "turn", "tilt", "shade") if getattr(self, name)
         ]
-        indoor = [name for name in ("lamps", "stand", "shutter", "fan") if getattr(self, name)]
+        indoor = [name for name in ("lamps", "stand", "shutter") if getattr(self, name)]
         if outdoor and indoor:
             hint = "; under lamps, write [shutter]" * (outdoor == ["shade"])
             raise InputError(

@@ -17,6 +17,7 @@ def _points(test: str, title: str, *more: Field) -> Iterator[Field]:
     yield from more
     yield Field(f"tests.{test}.inlet", "Inlet levels", "list", _INLETS)
     yield Field(f"tests.{test}.irradiance", "Irradiances", "list", "the nominal one")
+    yield Field(f"tests.{test}.winds", "Winds, with a fan", "list", "the nominal one")
     yield Field(f"tests.{test}.points", "Points at each", "number", "1")
 
 
