@@ -28,6 +28,7 @@ _POINT_COLUMNS = {
     "power": ("power", "W", ".1f"),
     "efficiency": ("η", "", ".4f"),
 }
+_OF_UNGLAZED = {"wind": ("wind", "m/s", ".1f"), "long_wave": ("EL", "W/m²", ".0f")}
 _FITS = {"steady_state": "rating", "flow_effect": "flow", "flux_independence": "flux"}
 
 
@@ -66,7 +67,9 @@ def readings(result: Findings, units: Units, svgs: Mapping[str, str]) -> Iterato
         yield Image(svgs["history"], "")
     if not len(result.points):
         return
-    header = [f"{label}\n{units.label(unit)}" for label, unit, _ in _POINT_COLUMNS.values()]
+    weather = _OF_UNGLAZED if result.collector.is_unglazed else {}
+    columns = _POINT_COLUMNS | {name: one for name, one in weather.items() if name in result.points}
+    header = [f"{label}\n{units.label(unit)}" for label, unit, _ in columns.values()]
     # Where not all can be shown, those that the laboratory must answer for come first.
     points = result.points.assign(
         plain=~result.points.get("outlier", False) & result.points["used"]
@@ -76,7 +79,7 @@ def readings(result: Findings, units: Units, svgs: Mapping[str, str]) -> Iterato
     for index, point in zip(listed.index, listed.to_dict("records"), strict=True):
         values = (
             "–" if math.isnan(point[name]) else f"{units.display(unit).of(point[name]):z{form}}"
-            for name, (_, unit, form) in _POINT_COLUMNS.items()
+            for name, (_, unit, form) in columns.items()
         )
         fits = ", ".join(_FITS.get(fit, fit.replace("_", " ")) for fit in point["fits"])
         use = "OUTLIER; " * bool(point.get("outlier")) + (

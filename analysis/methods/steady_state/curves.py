@@ -85,7 +85,10 @@ def abscissa(points: pd.DataFrame, basis: str = "t_in") -> Floats:
 
 
 def loss_share(points: pd.DataFrame, a1: float, a2: float) -> Floats:
-    """Return what heat loss takes off each point's efficiency, in that point's own weather."""
+    """Return what heat loss takes off each point's efficiency, in that point's own weather.
+
+    For an unglazed collector it is therefore not zero where a1 and a2 are.
+    """
     loss = heat_loss(excess_temperature(points, "t_mean"), a1, a2)
     return thermal_efficiency(loss, points["irradiance"], area=1.0) - weather_share(points)
 
