@@ -18,6 +18,7 @@ from analysis.base.notices import Notice, hint
 from analysis.base.phrases import count, some
 from analysis.data.channels import CHANNELS
 from analysis.data.dataset import Dataset, Provenance
+from analysis.data.derived import air_channels
 from analysis.data.record.reader import is_run
 from analysis.data.sampling import row_durations
 from analysis.data.setup.sections import SetupSource
@@ -27,6 +28,7 @@ from analysis.methods.shared.checks import Check, breaches, check_light_map
 from analysis.methods.shared.doubts import doubts_about
 from analysis.methods.shared.overview import overview_of
 from analysis.methods.shared.sensor_errors import empty_budgets, relevant_sources
+from analysis.methods.steady_state.air import air_assumptions
 from analysis.methods.steady_state.beam import on_the_beam
 from analysis.methods.steady_state.indicative import fit_indicative
 from analysis.methods.steady_state.points import take_points
@@ -94,6 +96,7 @@ def analyse_dataset(data: Dataset) -> Result:
     result = _steady_state(data) if method == "steady-state" else _unsteady(data, method)
     result = _with_light(result)
     warnings = [*result.warnings, *(result.uncertainty.warnings() if result.uncertainty else ())]
+    warnings += air_assumptions(data)
     doubts = doubts_about((path for path, _ in estimates_in(result)), warnings)
     result = replace(result, warnings=list(dict.fromkeys(warnings)), doubts=doubts)
     rating = rating_in(result)
@@ -151,6 +154,8 @@ def _unsteady(data: Dataset, method: str) -> Result:
     try:
         if not data.is_log:
             raise UnsupportedError("it needs a log with a time channel, and not a table of points")
+        if method == "dynamic" and "mass_flow_out" in air_channels(data.measured, data.fluid):
+            raise UnsupportedError("its model has no leak, and this data has mass_flow_out")
         if method == "dynamic":
             from analysis.methods.dynamic.fit import fit_dynamic
 

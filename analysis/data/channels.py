@@ -86,6 +86,7 @@ _WORKED_OUT = re.compile(
     r"|reasons|defect|disagreement|capacity_rate|unfocused|bad_readings|.*_quality|.*_raw"
 )
 FLOWS = ("mass_flow", "volume_flow")
+NOZZLE_PRESSURE = "flow_pressure"  # the difference across a rig's nozzle or orifice
 _PER_AREA = (*FLOWS, "mass_flow_out", "power", "electrical_power")  # their ranges are for each m²
 HEAT = ("power", "efficiency")  # what a published table gives in place of an outlet or a flow
 LIGHT = ("irradiance", "beam", "diffuse")

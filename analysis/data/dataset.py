@@ -14,6 +14,7 @@ from analysis.base.notices import Notice
 from analysis.base.phrases import count
 from analysis.data.calibration import Calibration
 from analysis.data.channels import (
+    NOZZLE_PRESSURE,
     SHARE,
     STAGNANT,
     Averaging,
@@ -24,10 +25,12 @@ from analysis.data.channels import (
 from analysis.data.derived import meter_temperature, with_heat
 from analysis.data.profile import Profile
 from analysis.data.record.corrections import Trail
-from analysis.data.setup.fluid import at_the_site, is_tabulated_at_sea_level
+from analysis.data.setup.fluid import as_air, at_pressure, is_tabulated_at_sea_level
 from analysis.data.setup.sections import Setup
 from analysis.data.setup.uncertainty import StandardUncertainty
 from analysis.physics.fluids import EXTRAPOLATION, Fluid
+from analysis.physics.fluids.coolprop import ATMOSPHERE
+from analysis.physics.fluids.moist_air import standard_pressure
 from analysis.physics.heat import DARK
 
 
@@ -151,18 +154,23 @@ def without_impossible(
 def fluid_at_the_site(
     fluid: Fluid, setup: Setup, measured: Container[str], warnings: list[Notice]
 ) -> Fluid:
-    site = setup.site
-    if site and "altitude" in site.model_fields_set:
-        return at_the_site(fluid, setup.fluid, site.altitude)
-    if "volume_flow" in measured and is_tabulated_at_sea_level(fluid, setup.fluid):
+    """A gas is at its stated pressure, or else that of the altitude. A barometer outranks both."""
+    site, pressure = setup.site, setup.fluid.pressure
+    if pressure is None and site and "altitude" in site.model_fields_set:
+        pressure = standard_pressure(site.altitude)
+    is_by_volume = any(name in measured for name in ("volume_flow", NOZZLE_PRESSURE))
+    is_known = pressure or (setup.heats_air and "air_pressure" in measured)
+    if is_by_volume and not is_known and is_tabulated_at_sea_level(fluid, setup.fluid):
         warnings.append(
             Notice(
                 "gas-at-sea-level",
                 f"The density of {fluid.name} is taken at sea level. At 1000 m it is 11 % less, "
-                "and so is the heat: give the altitude in [site].",
+                "and so is the heat: give the pressure in [fluid], or the altitude in [site].",
             )
         )
-    return fluid
+    if pressure:
+        fluid = at_pressure(fluid, setup.fluid, pressure)
+    return as_air(fluid, setup.fluid, pressure or ATMOSPHERE) if setup.heats_air else fluid
 
 
 def tabulate(

@@ -10,17 +10,25 @@ from analysis.base.arrays import Flags, Floats
 from analysis.base.errors import InputError
 from analysis.base.toml import Section
 from analysis.data.calibration import Calibration, check_calibrations
-from analysis.data.channels import Channel, channel_named
-from analysis.data.derived import complete_temperatures, meter_temperature
+from analysis.data.channels import NOZZLE_PRESSURE, Channel, channel_named
+from analysis.data.derived import complete_temperatures, density_in, meter_temperature, with_inlet
 from analysis.data.mount import MountGeometry, sun_direction
 from analysis.data.setup.columns import MeterPlace
 from analysis.data.setup.sections import Site
 from analysis.data.stand import StandGeometry
 from analysis.data.thermometers import Coefficients
+from analysis.physics.air_heat import nozzle_flow
 from analysis.physics.fluids import Fluid
 from analysis.physics.geometry import SunPosition
 
 SAME_SENSOR = 3.0  # the most by which a certificate's ohms can multiply a sensor's nominal ones
+
+
+class Nozzle(Section):
+    """A nozzle or an orifice, whose pressure difference gives the flow."""
+
+    effective_area: float  # m²
+    cut_off: float  # Pa; the root would make a flow of the transmitter's zero error
 
 
 class Measurement(Section):
@@ -32,6 +40,7 @@ class Measurement(Section):
     calibration: dict[str, Calibration] = {}
     stand: StandGeometry | None = None
     meter_at: MeterPlace = "inlet"
+    nozzle: Nozzle | None = None
     site: Site | None = None
     mount: MountGeometry | None = None
 
@@ -52,6 +61,7 @@ class Measurement(Section):
     def channels(self) -> dict[str, Channel]:
         """What is read, or follows from the mount's geometry alone."""
         names = [*self.units, *["beam"] * ("beam_normal" in self.units)]
+        names += ["mass_flow"] * bool(self.nozzle)
         names += ["incidence"] * bool(self.stand or self.mount)
         return {name: channel_named(name, self.units.get(name, "")) for name in names}
 
@@ -77,6 +87,8 @@ class Measurement(Section):
                 k_factor = turbine.k_curve.k_factor(frequency, self._viscosity(values, fluid))
             is_hum = raw["volume_flow"] == 0  # a frequency that the run knew for no flow
             values["volume_flow"] = np.where(is_hum, 0.0, frequency / k_factor)
+        if self.nozzle:
+            values["mass_flow"] = self._through(self.nozzle, values, fluid)
         if self.stand:
             values["incidence"] = self.stand.incidence(values["stand_angle"])
         if self.site and self.mount:
@@ -106,13 +118,20 @@ class Measurement(Section):
             values["t_rise"] = values["t_rise"] / (1 + coefficient * (t_mean - stated_at))
         return values
 
+    def _through(self, nozzle: Nozzle, values: Mapping[str, Floats], fluid: Fluid) -> Floats:
+        difference = values[NOZZLE_PRESSURE]
+        difference = np.where(difference < nozzle.cut_off, 0.0, difference)
+        temperature = meter_temperature(with_inlet(values, fluid), self.meter_at)
+        density = density_in(values, fluid, temperature)
+        return nozzle_flow(difference, nozzle.effective_area) * np.sqrt(density)
+
     def _viscosity(self, values: Mapping[str, Floats], fluid: Fluid) -> Floats:
         """Return m²/s at the flowmeter."""
         if fluid.viscosity is None or fluid.density is None:
             raise InputError(
                 f"A k_curve needs the viscosity of {fluid.name}: add a [fluid.viscosity] table."
             )
-        temperature = meter_temperature(values, self.meter_at)
+        temperature = meter_temperature(with_inlet(values, fluid), self.meter_at)
         return fluid.viscosity(temperature) / fluid.density(temperature)
 
 

@@ -121,11 +121,14 @@ class Profile(Section):
 def profile_document(subject: Subject, folder: Path) -> Document:
     """Return the standard's limits, overlaid with the user's profile, found from `folder`."""
     path = None if subject.analysis.profile is None else folder / subject.analysis.profile
-    return limits_of(subject.analysis.standard, (path, read_document(path)) if path else None)
+    own = (path, read_document(path)) if path else None
+    return limits_of(subject.analysis.standard, own, subject.heats_air)
 
 
-def limits_of(standard: str, own: tuple[Path, Document] | None) -> Document:
+def limits_of(standard: str, own: tuple[Path, Document] | None, is_air: bool = False) -> Document:
     document = overlay(*(read_document(_PROFILES / f"{n}.toml") for n in ("shared", standard)))
+    if is_air:
+        document = overlay(document, read_document(_PROFILES / f"{standard}-air.toml"))
     if own:
         path, changes = own
         for named in (document, document["quasi_dynamic"]):

@@ -5,6 +5,7 @@ takes a number, a list or a pandas Series. Each `fit_` function returns an objec
 coefficients as plain numbers, and their intervals in `u95`.
 """
 
+from analysis.physics.air_heat import useful_power_with_leak
 from analysis.physics.booster import (
     booster_crossover,
     booster_gain,
@@ -22,6 +23,7 @@ from analysis.physics.efficiency import collector_heat, heat_loss, to_inlet_basi
 from analysis.physics.efficiency_fits import fit_hottel_whillier, fit_iso_curve
 from analysis.physics.flow_factor import collector_flow_factor, f_prime_ul, flow_correction
 from analysis.physics.fluids.coolprop import named_fluid
+from analysis.physics.fluids.moist_air import humidity_ratio
 from analysis.physics.geometry import incidence_angles, sun_position
 from analysis.physics.heat import (
     net_long_wave,
@@ -48,6 +50,7 @@ __all__ = [
     "fit_time_constant",
     "flow_correction",
     "heat_loss",
+    "humidity_ratio",
     "iam_b0",
     "iam_diffuse",
     "iam_table",
@@ -64,4 +67,5 @@ __all__ = [
     "to_inlet_basis",
     "to_mean_basis",
     "useful_power",
+    "useful_power_with_leak",
 ]

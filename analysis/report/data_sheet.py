@@ -8,6 +8,7 @@ from analysis.base.display_units import Units
 from analysis.base.phrases import count, some
 from analysis.findings import Findings, data_of
 from analysis.report import tables, unsteady
+from analysis.report.air import air_blocks, flow_ratings
 from analysis.report.blocks import Block, Image, Items, Table, Text, facts
 from analysis.report.overview import Footnotes, level_blocks
 from analysis.report.text import net_heat
@@ -22,6 +23,8 @@ def data_sheet(result: Findings, units: Units, svgs: Mapping[str, str]) -> Itera
     yield from _coefficients(result, units)
     if result.rating_conditions:
         yield from (Image(svgs[name], "") for name in ("efficiency", "performance") if name in svgs)
+    elif flow_ratings(result):
+        yield from air_blocks(result, units, svgs)
     else:
         yield from level_blocks(result, units, svgs)
     if result.power_table:
@@ -29,7 +32,7 @@ def data_sheet(result: Findings, units: Units, svgs: Mapping[str, str]) -> Itera
         yield tables.power(result.power_table, units, whole=True)
         weather = unsteady.reference_weather(result.unsteady) if result.unsteady else ""
         yield Text("note", f"Steady, at normal incidence{weather}. {tables.POWER_MARKS}")
-    if result.conformity and result.rating_conditions:
+    if result.conformity and (result.rating_conditions or flow_ratings(result)):
         yield Text("subheading", "Conformity")
         yield Text("paragraph", _verdict(result))
     yield Items("signatures", ["Tested by", "Approved by", "Date"])
@@ -63,7 +66,7 @@ def _notices(result: Findings) -> Iterator[str]:
     """What nobody should sign without knowing."""
     if result.indicative:
         yield "This data gives no rating. The indicative curve is from data outside the profile."
-    elif result.rating_conditions is None:
+    elif result.rating_conditions is None and not flow_ratings(result):
         yield "This data gives no efficiency curve."
     if result.dynamic:
         yield "Dynamic identification is not the method of any standard."

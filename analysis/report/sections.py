@@ -11,6 +11,7 @@ from analysis.rating.conventions import CONVENTIONS, conventions_for, on_gross_a
 from analysis.rating.conversions import on_area
 from analysis.rating.parameters import UNITS
 from analysis.report import tables, unsteady
+from analysis.report.air import air_blocks
 from analysis.report.annual import annual_blocks
 from analysis.report.blocks import Block, Image, Table, Text
 from analysis.report.prediction import comparison_blocks
@@ -33,7 +34,9 @@ def tests(result: Findings, units: Units, svgs: Mapping[str, str]) -> Iterator[B
     if result.flux_independence:
         yield Text("heading", "Flux independence")
         yield Image(svgs["flux"], f"{tables.flux_sentence(result, units)}.")
-    if result.flow_effect:
+    if result.rating_conditions:  # else the first page has them
+        yield from air_blocks(result, units, svgs)
+    if tables.flow_effects(result):
         yield Text("heading", "Flow")
         yield Image(svgs["flow"], "Bars are 95 % intervals, which the flows largely share.")
         yield tables.flows(result, units)

@@ -9,6 +9,7 @@ from analysis.base.display_units import Units
 from analysis.base.phrases import duration
 from analysis.data.channels import UNFOCUSED
 from analysis.findings import Findings, data_of, estimates_in
+from analysis.methods.steady_state.flow import FlowEffect
 from analysis.rating.fits import Dynamic, QuasiDynamic, UnsteadyFit
 from analysis.rating.power import Power
 from analysis.report.blocks import Table
@@ -95,6 +96,11 @@ def power(entries: Sequence[Power], units: Units, whole: bool) -> Table:
     return Table([f"{shown.label} at Tm − Ta of", *columns], rows, "l" + "r" * len(columns))
 
 
+def flow_effects(result: Findings) -> list[FlowEffect]:
+    """Those of a liquid. An air heater has a rating at each flow in their place."""
+    return [one for one in result.flow_effect or () if isinstance(one, FlowEffect)]
+
+
 def flows(result: Findings, units: Units) -> Table:
     rows = [
         [
@@ -106,7 +112,7 @@ def flows(result: Findings, units: Units) -> Table:
             units.interval(effect.f_prime_ul),
             units.interval(effect.flow_factor),
         ]
-        for effect in result.flow_effect or ()
+        for effect in flow_effects(result)
     ]
     return Table(
         ["flow", "FR(τα)", "predicted", "FR·UL", "predicted", "F′UL", "FR/F′"], rows, "lrrrrrr"

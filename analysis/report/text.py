@@ -2,11 +2,13 @@
 
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 
 from analysis.base.display_units import Units
 from analysis.base.phrases import count
 from analysis.findings import Findings
 from analysis.report import tables
+from analysis.report.air import air_blocks
 from analysis.report.annual import annual_blocks
 from analysis.report.blocks import Block, Table, Text
 from analysis.report.light import light_sentences
@@ -32,6 +34,7 @@ def summary(result: Findings, units: Units, truth: Truth | None = None) -> Itera
     for block in (
         _estimates(result, units, truth),
         lines_of(tables.flows(result, units)),
+        islice(as_text(air_blocks(result, units, {}, truth)), 1, None),  # less its blank line
         _effects(result, units),
         light_sentences(result.light) if result.light else (),
         _conformity(result),

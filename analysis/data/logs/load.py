@@ -22,7 +22,7 @@ from analysis.data.dataset import (
     without_impossible,
 )
 from analysis.data.declared import as_declared
-from analysis.data.derived import AGREEMENT, disagree, with_heat
+from analysis.data.derived import AGREEMENT, air_channels, disagree, heat_in
 from analysis.data.logs.clock import Basis
 from analysis.data.logs.folders import tables_in
 from analysis.data.logs.formats.frame import channels_by_name, open_frame
@@ -33,6 +33,7 @@ from analysis.data.logs.plausibility import plausibility_warnings
 from analysis.data.logs.readings import joined_times, read_channels
 from analysis.data.logs.resistances import from_ohms, in_ohms
 from analysis.data.logs.sensors import sensor_warnings
+from analysis.data.logs.slow_channels import across_gaps
 from analysis.data.logs.stand_ins import (
     beam_in_the_plane,
     checks_of_the_heat,
@@ -106,6 +107,7 @@ def load_logs(sources: Sequence[str | Path | pd.DataFrame], setup_source: SetupS
     readings |= incidence_from_planes(readings, setup)
     readings |= beam_in_the_plane(readings, setup, basis, warnings)
     fluid = fluid_at_the_site(load_fluid(setup.fluid), setup, measured, warnings)
+    readings |= across_gaps(readings, air_channels(readings, fluid))
     meter_at = channels.meter_at
     if unused := checks_of_the_heat(measured):
         measured = {name: channel for name, channel in measured.items() if name not in unused}
@@ -130,8 +132,7 @@ def load_logs(sources: Sequence[str | Path | pd.DataFrame], setup_source: SetupS
     warnings += plausibility_warnings(data.rows, setup, basis)
     warnings += sensor_warnings(data.rows, setup, basis)
     if not channels.time:  # a point that is left out still shows its heat, to help find the slip
-        direct = {name: floats(table, name) for name in ("t_mean", "t_rise", "mass_flow")}
-        data.rows["power"] = with_heat(direct, fluid, meter_at)["power"]
+        data.rows["power"] = heat_in(table, fluid)
     return data
 
 

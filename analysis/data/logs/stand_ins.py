@@ -8,7 +8,7 @@ from analysis.base.arrays import Floats
 from analysis.base.errors import InputError
 from analysis.base.notices import Notice
 from analysis.data.channels import FLOWS, FLUID_TEMPERATURES, HEAT, PLANES
-from analysis.data.derived import complete_temperatures, with_heat
+from analysis.data.derived import complete_temperatures, heat_capacity_in, with_heat
 from analysis.data.logs.clock import Basis
 from analysis.data.setup.columns import BeamColumn
 from analysis.data.setup.sections import Setup
@@ -42,7 +42,7 @@ def from_given_heat(
     if _has_rise(readings):
         known, _ = complete_temperatures(readings)
         rise = np.where(np.abs(known["t_rise"]) >= _LEAST_RISE, known["t_rise"], np.nan)
-        flow = power / (fluid.heat_capacity(known["t_mean"]) * rise)
+        flow = power / (heat_capacity_in(readings | known, fluid) * rise)
         return readings | {"mass_flow": np.where(flow >= 0, flow, np.nan)}
     if not _has_flow(readings):
         readings = readings | {"mass_flow": np.full(power.size, STANDARD_FLOW * area)}
@@ -50,8 +50,9 @@ def from_given_heat(
     rise = np.zeros(power.size)
     for _ in range(4):  # cp and the density depend a little on the rise
         rows = with_heat(readings | {"t_rise": rise}, fluid, meter_at)
-        carried = rows["mass_flow"] * fluid.heat_capacity(rows["t_mean"])
-        rise = power / np.where(carried > 0, carried, np.nan)
+        carried = rows["mass_flow"] * heat_capacity_in(rows, fluid)
+        by_the_leak = rows["power"] - carried * rise
+        rise = (power - by_the_leak) / np.where(carried > 0, carried, np.nan)
     return readings | {"t_rise": rise}
 
 

@@ -130,7 +130,9 @@ def _load(
     if {"standard", "profile"} & set(changes.get("analysis", {})):
         named = changes["analysis"].get("profile")
         own_limits = (Path(named), trail.limits or {}) if named else None
-        profile = profile_from(limits_of(setup.analysis.standard, own_limits), setup)
+        profile = profile_from(
+            limits_of(setup.analysis.standard, own_limits, setup.heats_air), setup
+        )
 
     notices = list(_history_warnings(record))
     if changed := [c for c in trail.in_force if not c.key.startswith(("report.", "exclude."))]:

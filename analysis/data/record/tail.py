@@ -6,8 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from analysis.base.toml import validate
+from analysis.data.dataset import fluid_at_the_site
 from analysis.data.record.load import physical_scans
 from analysis.data.record.reader import Record, read_record
+from analysis.data.setup.sections import Setup
 from analysis.physics.fluids import Fluid
 
 _PORTION = 20_000  # scans at a time, so that catching up on a week needs little memory
@@ -32,6 +35,7 @@ class Tail:
         if len(scans):
             self._given = scans["time"].iloc[-1]
             sessions = {int(n): record.sessions[int(n)] for n in scans["sitting"].unique()}
-            fluid = Fluid.from_document(record.latest.fluid)
+            setup = validate(Setup, record.latest.setup, record.path)
+            fluid = fluid_at_the_site(Fluid.from_document(record.latest.fluid), setup, (), [])
             scans = physical_scans(replace(record, sessions=sessions), scans, fluid, warnings=[])
         return News(record, scans, record.last_qualities(), has_more=len(scans) == _PORTION)

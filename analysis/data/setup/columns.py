@@ -32,6 +32,10 @@ from analysis.data.channels import (
     is_misspelt,
 )
 
+TOO_FEW_TEMPERATURES = (
+    "give at least two of t_in, t_out, t_mean and t_rise; or one, with efficiency or power"
+)
+
 
 def _column_key(key: object) -> str | int:
     if (isinstance(key, str) and key.strip()) or (type(key) is int and key >= 1):
@@ -197,11 +201,8 @@ class Columns(ChannelMap):
         if given & set(HEAT):
             if not given & {"t_in", "t_out", "t_mean"}:
                 raise InputError("give t_in or t_mean: the temperature that each heat belongs to")
-        elif len(given & set(FLUID_TEMPERATURES)) < 2:
-            raise InputError(
-                "give at least two of t_in, t_out, t_mean and t_rise; or one, with efficiency or "
-                "power"
-            )
+        elif not (given & {"t_out", "t_rise"} or given >= {"t_in", "t_mean"}):
+            raise InputError(TOO_FEW_TEMPERATURES)
         if not given & {"irradiance", "beam"}:
             raise InputError("give irradiance, or both beam and diffuse")
         if len(flows := given & set(FLOWS)) > 1 or not (flows or given & set(HEAT)):
@@ -211,7 +212,8 @@ class Columns(ChannelMap):
             )
         temperatures = [name for name in (*FLUID_TEMPERATURES, "t_amb") if name in readings]
         for one, other in combinations(temperatures, 2):
-            if readings[one].column == readings[other].column:
+            may_be_open_loop = (one, other) == ("t_in", "t_amb")  # the setup knows the fluid
+            if readings[one].column == readings[other].column and not may_be_open_loop:
                 raise InputError(f"{one} and {other} name the same column")
         return self
 

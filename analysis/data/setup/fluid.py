@@ -6,10 +6,11 @@ from typing import Annotated, Self
 from pydantic import Field, PositiveFloat, ValidationInfo, field_validator, model_validator
 
 from analysis.base.errors import InputError
-from analysis.base.quantities import Fraction
+from analysis.base.quantities import Fraction, Pressure
 from analysis.base.toml import Section
 from analysis.base.units import conversion
-from analysis.physics.fluids.coolprop import named_fluid
+from analysis.physics.fluids.coolprop import ATMOSPHERE, named_fluid
+from analysis.physics.fluids.moist_air import Air
 from analysis.physics.fluids.properties import Fluid, Property
 
 # Each property's unit, and a span that holds every heat-transfer fluid from air to molten salt.
@@ -44,6 +45,7 @@ class PropertyTable(Section):
 class FluidSpec(Section):
     name: str
     mass_fraction: Annotated[Fraction, Field(ge=0, le=1)] | None = None
+    pressure: Pressure | None = None  # of a gas, where no barometer was logged
     density: PropertyTable | None = None
     heat_capacity: PropertyTable | None = None
     viscosity: PropertyTable | None = None
@@ -63,22 +65,42 @@ class FluidSpec(Section):
 
     @model_validator(mode="after")
     def _check_name(self) -> Self:
-        load_fluid(self)
+        if not is_gas(load_fluid(self)) and self.pressure:
+            raise InputError("pressure is for a gas, such as air; remove it")
         return self
 
+    @property
+    def is_air(self) -> bool:
+        return self.name.strip().casefold() == "air"
 
-def at_the_site(fluid: Fluid, spec: FluidSpec, altitude: float) -> Fluid:
+
+def at_pressure(fluid: Fluid, spec: FluidSpec, pressure: float) -> Fluid:
     """CoolProp gives a gas's density at sea level. The user's own table is taken as it is."""
     if not is_tabulated_at_sea_level(fluid, spec):
         return fluid
     assert fluid.density is not None
-    share = max(1 - 2.25577e-5 * altitude, 0.0) ** 5.25588  # in the standard atmosphere
+    share = pressure / ATMOSPHERE
     thinner = replace(fluid.density, values=[share * value for value in fluid.density.values])
     return replace(fluid, density=thinner)
 
 
+def as_air(fluid: Fluid, spec: FluidSpec, pressure: float) -> Air:
+    tables = {name: getattr(fluid, name) for name in _PROPERTIES}
+    return Air(
+        fluid.name,
+        **tables,
+        pressure=pressure,
+        has_own_heat_capacity=spec.heat_capacity is not None,
+        has_own_density=spec.density is not None,
+    )
+
+
 def is_tabulated_at_sea_level(fluid: Fluid, spec: FluidSpec) -> bool:
-    return bool(fluid.density and not spec.density and max(fluid.density.values) < _DENSEST_GAS)
+    return is_gas(fluid) and not spec.density
+
+
+def is_gas(fluid: Fluid) -> bool:
+    return bool(fluid.density and max(fluid.density.values) < _DENSEST_GAS)
 
 
 def load_fluid(spec: FluidSpec) -> Fluid:

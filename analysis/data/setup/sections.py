@@ -11,9 +11,10 @@ from analysis.base.errors import InputError
 from analysis.base.quantities import Angle, Area, Duration, Fraction, MassFlow, in_unit
 from analysis.base.toml import Document, Section, one_of, read_document
 from analysis.data.calibration import Calibration
+from analysis.data.setup.air_channels import check_channels_suit
 from analysis.data.setup.columns import Columns, checked_columns
 from analysis.data.setup.file_format import FileFormat
-from analysis.data.setup.fluid import FluidSpec
+from analysis.data.setup.fluid import FluidSpec, is_gas, load_fluid
 from analysis.data.setup.letterhead import Letterhead, with_logo
 from analysis.data.setup.light import Light, with_light_files
 from analysis.data.setup.span import Period, Span
@@ -117,6 +118,19 @@ class Subject(Section):
     uncertainty: Uncertainties = {}
     report: Letterhead = Field(default_factory=Letterhead)
 
+    @property
+    def heats_air(self) -> bool:
+        """A collector of any kind does, if its fluid is air."""
+        return self.collector.kind == "air" or self.fluid.is_air
+
+    @model_validator(mode="after")
+    def _check_fluid(self) -> Self:
+        if self.heats_air and (fluid := load_fluid(self.fluid)).density and not is_gas(fluid):
+            raise InputError(
+                f'an air heater needs name = "air" in [fluid], and {fluid.name} is a liquid'
+            )
+        return self
+
 
 class Setup(Subject):
     site: Site | None = None
@@ -126,6 +140,12 @@ class Setup(Subject):
     calibration: dict[str, Calibration] = {}
     exclude: list[Exclusion] = []
     period: list[Period] = []
+
+    @model_validator(mode="after")
+    def _check_channels(self) -> Self:
+        if self.channels:
+            check_channels_suit(self.channels, self.heats_air)
+        return self
 
     @model_validator(mode="after")
     def _check_light(self) -> Self:

@@ -20,6 +20,7 @@ from numpy.polynomial import Polynomial
 
 from analysis.base.arrays import Flags, Floats, floats
 from analysis.data.dataset import Dataset
+from analysis.data.derived import heat_capacity_in
 from analysis.methods.shared.modifiers import Modifier
 from analysis.methods.shared.terms import Exposure
 from analysis.physics.efficiency import heat_loss
@@ -44,7 +45,7 @@ class Model:
         is_start = np.diff(rows["stretch"], prepend=-1) > 0
         self._starts = np.flatnonzero(is_start)
         self._first_rise = floats(rows, "t_rise")[self._starts]
-        carried = floats(rows, "mass_flow") * data.fluid.heat_capacity(floats(rows, "t_mean"))
+        carried = floats(rows, "mass_flow") * heat_capacity_in(rows, data.fluid)
         self._carried = self._segments * carried / data.setup.collector.area
         self._derivatives = _derivatives(floats(rows, "time"), is_start)
 

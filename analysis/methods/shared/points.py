@@ -10,6 +10,7 @@ from analysis.base.errors import InputError
 from analysis.base.phrases import count
 from analysis.data.channels import CHANNELS, Averaging
 from analysis.data.dataset import Dataset
+from analysis.data.derived import heat_capacity_in
 from analysis.physics.heat import thermal_efficiency
 
 ORDINARY_CAPACITY = 8000.0  # J/(m²K); where none is known, this is also its standard uncertainty
@@ -18,7 +19,7 @@ ORDINARY_CAPACITY = 8000.0  # J/(m²K); where none is known, this is also its st
 def with_performance(points: pd.DataFrame, data: Dataset) -> pd.DataFrame:
     """Add `efficiency`, and `capacity_rate` = ṁ·cp/A in W/(m²K)."""
     aperture = aperture_of(points, data)
-    heat_capacity = data.fluid.heat_capacity(floats(points, "t_mean"))
+    heat_capacity = heat_capacity_in(points, data.fluid)
     return points.assign(
         efficiency=thermal_efficiency(points["power"], points["irradiance"], aperture),
         capacity_rate=points["mass_flow"] * heat_capacity / data.setup.collector.area,

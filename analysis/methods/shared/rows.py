@@ -9,6 +9,7 @@ from analysis.base.notices import Notice
 from analysis.data.channels import FLUID_TEMPERATURES, PLANES, STAGNANT
 from analysis.data.dataset import Dataset
 from analysis.data.declared import seconds_at
+from analysis.data.derived import air_channels
 from analysis.data.sampling import row_durations
 from analysis.data.setup.span import Moment
 from analysis.data.sun import sun_angles
@@ -31,7 +32,8 @@ def operating_rows(data: Dataset, wanted: Flags, warnings: list[Notice]) -> pd.D
     flow, least = floats(data.rows, "mass_flow"), STAGNANT * data.setup.collector.area
     barred = ~wanted | (flow < least) | _flagged(data.rows)
     stopped_at = np.maximum.accumulate(np.where(flow < least, time, -np.inf))
-    rows = data.rows.loc[~barred, [n for n in ("time", *_NEEDED, *_OPTIONAL) if n in data.rows]]
+    names = "time", *_NEEDED, *_OPTIONAL, *air_channels(data.rows, data.fluid)
+    rows = data.rows.loc[~barred, [name for name in names if name in data.rows]]
     rows = _without_patchy_channels(rows, warnings).assign(
         pumped_for=(time - stopped_at)[~barred], breaks=np.cumsum(barred)[~barred]
     )

@@ -12,6 +12,7 @@ from analysis.data.channels import FLOWS, FLUID_TEMPERATURES, HEAT, LIGHT, UNFOC
 from analysis.data.dataset import Dataset, Part
 from analysis.data.derived import complete_temperatures
 from analysis.data.setup.uncertainty import LIGHT_CORRECTIONS, StandardUncertainty
+from analysis.methods.shared.air_errors import air_sources, changes_in_air, is_inlet_the_ambient
 from analysis.stats.budget import Budgets
 
 
@@ -55,6 +56,8 @@ class SensorError:
         changes["power"] = heat_capacity * (
             flow * changes.get("t_rise", 0.0) + rise * changes.get("mass_flow", 0.0)
         )
+        if data.setup.heats_air:
+            changes = changes_in_air(self.name, changes, table, data)
         if self.name == "heat_capacity":
             changes["power"] = flow * rise * self.uncertainty.of(heat_capacity)
         if data.measured.keys() & set(HEAT):  # which no other reading then changes
@@ -73,7 +76,8 @@ class SensorError:
         name, error = self.name, self.uncertainty.of
         if name in FLUID_TEMPERATURES:
             still = {t: np.zeros(len(table)) for t in FLUID_TEMPERATURES if t in data.measured}
-            still |= {} if len(still) > 1 else {"t_rise": np.zeros(len(table))}
+            held = "t_in" if is_inlet_the_ambient(data) else "t_rise"
+            still |= {} if len(still) > 1 else {held: np.zeros(len(table))}
             return complete_temperatures({**still, name: error(floats(table, name))})[0]
         if name in LIGHT_CORRECTIONS:
             return {light: error(floats(table, light)) for light in LIGHT if light in table}
@@ -109,6 +113,7 @@ def relevant_sources(data: Dataset, angles: bool) -> list[str]:
         light += ["spectrum"] * bool(lamps.lamp_spectrum)
     flow = ["volume_flow", "density"] if "volume_flow" in data.measured else ["mass_flow"]
     temperatures = [name for name in FLUID_TEMPERATURES if name in data.measured]
+    flow += air_sources(data)
     if heat := [name for name in HEAT if name in data.measured]:
         return [*light, *heat, *temperatures, "t_amb", *["incidence"] * angles, "area"]
     return [*light, *flow, *temperatures, "t_amb", *["incidence"] * angles, "area", "heat_capacity"]

@@ -12,6 +12,7 @@ from analysis.data.dataset import Dataset
 from analysis.data.derived import disagree
 from analysis.methods.shared.checks import Check, breaches
 from analysis.methods.shared.points import ORDINARY_CAPACITY
+from analysis.methods.steady_state.air import with_its_plan
 from analysis.methods.steady_state.conformity import (
     check_conformity,
     missed_by_chosen_periods,
@@ -59,7 +60,8 @@ def fit_steady_state(data: Dataset, warnings: list[Notice]) -> SteadyStateTest:
     sections, budgets = with_calibration(sections, as_read, data, heats)
     transient, curves = sections.transient, sections.rating_curves
 
-    conformity = check_conformity(selection, data, transient.time_constant if transient else None)
+    time_constant = transient.time_constant if transient else None
+    conformity = check_conformity(selection, with_its_plan(selection, data), time_constant)
     warnings += _warnings(selection, sections, corrected)
     warnings += breaches(conformity, data.profile.name) if is_lit.any() else ()
     diagnostics = diagnose(selection, curves, data.outdoors, warnings) if curves else None

@@ -8,7 +8,7 @@ from analysis.base.notices import Notice, hint
 from analysis.base.phrases import count, duration
 from analysis.data.channels import FLOWS, FLUID_TEMPERATURES, STAGNANT, UNFOCUSED
 from analysis.data.dataset import Dataset
-from analysis.data.derived import disagree
+from analysis.data.derived import air_channels, disagree
 from analysis.data.sampling import period_of, row_durations
 from analysis.data.sun import sun_angles
 from analysis.methods.shared.points import (
@@ -95,6 +95,7 @@ def _defect(row: "pd.Series[float]", data: Dataset) -> str:
     if disagree(np.array(row["disagreement"])):
         return f"its temperatures disagree by {row['disagreement']:.2f} K"
     needed = [name for name in data.measured if name in _IN_A_TABLE]
+    needed += air_channels(data.measured, data.fluid)
     if missing := [name for name in dict.fromkeys([*needed, "irradiance"]) if np.isnan(row[name])]:
         return f"no reading of {', '.join(missing)}"
     if np.isnan(row["power"]):

@@ -8,6 +8,7 @@ from analysis.base.errors import NotMeasuredError, UnsupportedError
 from analysis.base.notices import Notice, hint
 from analysis.data.dataset import Dataset
 from analysis.methods.shared.points import with_performance
+from analysis.methods.steady_state.air import FlowRating, is_open_loop, rate_each_flow
 from analysis.methods.steady_state.booster import BoosterResult, fit_booster
 from analysis.methods.steady_state.curves import Curves, fit_curves
 from analysis.methods.steady_state.flow import FlowEffect, fit_flow_effect
@@ -28,7 +29,7 @@ T = TypeVar("T")
 class Sections:
     zero_check: ZeroCheck | None = None
     steady_state: SteadyState | None = None
-    flow_effect: list[FlowEffect] | None = None
+    flow_effect: list[FlowEffect] | list[FlowRating] | None = None
     flux_independence: FluxIndependence | None = None
     incidence: Incidence | None = None
     transient: Transient | None = None
@@ -60,10 +61,10 @@ def find(
         corrected = without_offset(selection.points, zero.offset.value, data)
         selection.points = with_performance(corrected, data)
 
-    rating = attempts.attempt("steady_state", lambda: fit_rating(selection, warnings))
+    rating = attempts.attempt("steady_state", lambda: _rating(selection, data, warnings))
     about_curves: list[Notice] = []
     curves = rating or _working_curves(selection, about_curves)
-    flow_effect = attempts.attempt("flow_effect", lambda: fit_flow_effect(selection, warnings))
+    flow_effect = attempts.attempt("flow_effect", lambda: _flows(selection, data, warnings))
     flux = attempts.attempt("flux_independence", lambda: judge_flux_independence(selection))
     incidence = attempts.attempt("incidence", lambda: fit_incidence(selection, curves, warnings))
     transient = attempts.attempt(
@@ -125,6 +126,18 @@ def _zero_check(selection: Selection, data: Dataset, warnings: list[Notice]) -> 
     zero = measure_zero(selection.points[chosen], data, _working_curves(selection, []), warnings)
     selection.fits["zero_check"] = chosen
     return zero
+
+
+def _rating(selection: Selection, data: Dataset, warnings: list[Notice]) -> Curves:
+    if is_open_loop(selection, data):
+        raise NotMeasuredError("an open loop has one inlet level, and so no curve")
+    return fit_rating(selection, warnings)
+
+
+def _flows(
+    selection: Selection, data: Dataset, warnings: list[Notice]
+) -> list[FlowEffect] | list[FlowRating]:
+    return (rate_each_flow if data.setup.heats_air else fit_flow_effect)(selection, warnings)
 
 
 def fit_rating(selection: Selection, warnings: list[Notice]) -> Curves:

@@ -16,7 +16,7 @@ from analysis.base.errors import InputError, suggest
 from analysis.physics.fluids.properties import Fluid, Property
 from analysis.physics.heat import KELVIN
 
-_ATMOSPHERE = 101325.0
+ATMOSPHERE = 101325.0  # Pa
 _COMMON_NAMES = {
     "water": "Water",
     "ethylene glycol": "MEG",
@@ -60,7 +60,7 @@ def named_fluid(name: str, mass_fraction: float | None = None) -> Fluid:
     return fluid
 
 
-def _import_quietly() -> None:
+def import_quietly() -> None:
     """CoolProp's own code prints a line if told to start quickly, which would spoil any JSON."""
     with ExitStack() as undo:
         with suppress(OSError), Path(os.devnull).open("wb") as nowhere:  # there may be no stdout
@@ -71,7 +71,7 @@ def _import_quietly() -> None:
 
 
 def coolprop_name(name: str, mass_fraction: float | None) -> str:
-    _import_quietly()
+    import_quietly()
     from CoolProp.CoolProp import get_global_param_string
 
     def listed(kind: str) -> list[str]:
@@ -126,7 +126,7 @@ def _sample(label: str, fluid: str) -> Fluid:
     celsius = np.unique(np.r_[low - KELVIN, np.arange(-70, 651), high - KELVIN].round(2))
     celsius = celsius[(celsius >= round(low - KELVIN, 2)) & (celsius <= round(high - KELVIN, 2))]
     kelvin = np.clip(celsius + KELVIN, low, high)
-    pressure = [np.fmax(_ATMOSPHERE, 1.05 * look_up(fluid, "P", "T", t, "Q", 0)) for t in kelvin]
+    pressure = [np.fmax(ATMOSPHERE, 1.05 * look_up(fluid, "P", "T", t, "Q", 0)) for t in kelvin]
 
     def table(key: str) -> Property | None:
         values = np.array(

@@ -7,11 +7,14 @@ from matplotlib.figure import Figure
 
 from analysis.base.display_units import Units
 from analysis.findings import Findings, data_of, rating_in
+from analysis.report.air import flow_ratings
 from analysis.report.figures import curves, effects, unsteady
+from analysis.report.figures.air import air_flows
 from analysis.report.figures.history import history
 from analysis.report.figures.levels import levels
 from analysis.report.figures.light import light_map
 from analysis.report.figures.style import PREDICTION_HEIGHT, YIELD_HEIGHT, Picture, picture
+from analysis.report.tables import flow_effects
 
 Draw = Callable[[Findings, Units, Figure], None]
 
@@ -48,7 +51,8 @@ _FIGURES: dict[str, tuple[Draw, float, Callable[[Findings], object]]] = {
     "efficiency": (curves.efficiency, 3.0, _has_light),
     "residuals": (curves.residuals, 2.2, lambda result: result.diagnostics),
     "flux": (effects.flux, 2.7, lambda result: result.flux_independence),
-    "flow": (effects.flow, 2.7, lambda result: result.flow_effect),
+    "flow": (effects.flow, 2.7, flow_effects),
+    "air-flows": (air_flows, 2.7, flow_ratings),
     "incidence": (effects.incidence, 2.7, lambda result: result.incidence),
     "transient": (
         effects.transient,

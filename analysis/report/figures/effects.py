@@ -19,6 +19,7 @@ from analysis.rating.fits import Incidence
 from analysis.report.curves import entered, span
 from analysis.report.figures.curves import draw_line, mark
 from analysis.report.figures.style import GREY, X, dots, efficiency_axes, shade, stroke
+from analysis.report.tables import flow_effects
 from analysis.stats.estimate import Estimate
 from analysis.stats.groups import at_flow
 
@@ -59,7 +60,7 @@ def flux(result: Findings, units: Units, figure: Figure) -> None:
 
 def flow(result: Findings, units: Units, figure: Figure) -> None:
     lines, trend = figure.subplots(1, 2)
-    effects, points = result.flow_effect or [], entered(result, "flow_effect")
+    effects, points = flow_effects(result), entered(result, "flow_effect")
     for number, effect in enumerate(effects):
         own = points[at_flow(floats(points, "mass_flow"), effect.mass_flow)]
         mark(lines, units, own, **dots(number, label=units.text(effect.mass_flow, "kg/s", ".3g")))
