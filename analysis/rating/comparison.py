@@ -111,7 +111,10 @@ def difference(
 def _made_comparable(other: Rating, first: Rating, warnings: list[Notice]) -> Rating:
     other = on_area(other, first.area_basis)
     ratio = first.capacity_rate / other.capacity_rate
-    if abs(ratio - 1) > SAME_FLOW:
+    if abs(ratio - 1) > SAME_FLOW and (first.heats_air or other.heats_air):
+        text = "The flows differ. An air heater's rating holds at its own flow, and is left there."
+        warnings.append(Notice("air-flows-differ", text))
+    elif abs(ratio - 1) > SAME_FLOW:
         warnings.append(
             Notice(
                 "line-carried-over",

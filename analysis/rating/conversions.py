@@ -28,6 +28,12 @@ def on_area(rating: Rating, basis: str) -> Rating:
 
 def at_flow(rating: Rating, mass_flow: float) -> Rating:
     """Scale the line by FR at constant F′UL. The curve on the mean temperature hardly changes."""
+    if rating.heats_air:
+        raise InputError(
+            f"{rating.name} is an air heater, whose F′ changes with the flow, so it cannot be "
+            "carried to another. For a flow that was tested, analyse the data again with "
+            "nominal_flow in [analysis]."
+        )
     changed = replace(rating, mass_flow=mass_flow)
     tested, used = rating.capacity_rate, changed.capacity_rate
 

@@ -44,6 +44,10 @@ class Rating:
         """ṁ·cp/A in W/(m²K)."""
         return self.mass_flow * self.heat_capacity / self.parameters.area
 
+    @property
+    def heats_air(self) -> bool:
+        return self.kind == "air" or self.fluid.strip().casefold() == "air"
+
     def __getitem__(self, name: str) -> Estimate:
         return self.estimate(attrgetter(name), UNITS[name])
 
