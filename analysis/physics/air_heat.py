@@ -46,4 +46,4 @@ def nozzle_flow(difference: Floats, effective_area: float) -> Floats:
 
     The air's expansion is left out: under 1000 Pa, that is at most 0.6 % of the flow.
     """
-    return effective_area * np.sqrt(2 * np.maximum(difference, 0.0))
+    return effective_area * as_floats(np.sqrt(2 * np.maximum(difference, 0.0)))

@@ -22,7 +22,7 @@ _SMALL_SHARE = 0.005
 
 
 def tests(result: Findings, units: Units, svgs: Mapping[str, str]) -> Iterator[Block]:
-    if "efficiency" in svgs and result.rating_conditions is None:
+    if "efficiency" in svgs and result.rating_conditions is None and "air-flows" not in svgs:
         yield Text("heading", "The points")
         yield Image(svgs["efficiency"], "")
     yield from _rating(result, units, svgs)

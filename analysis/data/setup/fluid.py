@@ -84,7 +84,7 @@ def at_pressure(fluid: Fluid, spec: FluidSpec, pressure: float) -> Fluid:
     return replace(fluid, density=thinner)
 
 
-def as_air(fluid: Fluid, spec: FluidSpec, pressure: float) -> Air:
+def as_air(fluid: Fluid, spec: FluidSpec, pressure: float = ATMOSPHERE) -> Air:
     tables = {name: getattr(fluid, name) for name in _PROPERTIES}
     return Air(
         fluid.name,

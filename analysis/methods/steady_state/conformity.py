@@ -114,7 +114,7 @@ def _plan(points: pd.DataFrame, plan: Plan) -> Iterator[Check]:
     counts = (np.bincount(levels(inlet)) for inlet in inlets)
     sizes = max(counts, key=lambda sizes: (sizes >= plan.points_per_level).sum())
     yield verdict(
-        f"{plan.levels} inlet levels of {count(plan.points_per_level, 'point')}",
+        f"{count(plan.levels, 'inlet level')} of {count(plan.points_per_level, 'point')}",
         (sizes >= plan.points_per_level).sum() >= plan.levels,
         f"points at each level: {', '.join(map(str, sizes))}" if sizes.size else "no points",
     )
