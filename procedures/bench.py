@@ -16,6 +16,7 @@ StepState = Literal["waiting", "running", "done", "skipped", "unreached"]
 Scan = Mapping[str, float]  # `time`, `utc` and each channel, in SI; NaN for a bad reading
 
 FREEZING_MARGIN, BOILING_MARGIN = 0.5, 2.0  # K
+AS_DRAWN_IN = 1.0  # K from ambient, within which an inlet of air is left to itself
 
 
 class StoppedError(Exception):
@@ -39,6 +40,19 @@ class Auxiliary(NamedTuple):
     unit: str
     needs: Sequence[str]
     declared: str  # the channel, if any, that records what an operator has set
+
+
+class AirLoop(NamedTuple):
+    """A blower fills the pump's role, and a duct heater, if there is one, the bath's."""
+
+    has_heater: bool = False
+    cools: bool = False
+    run_on: float = 0.0  # s for which the blower must run after the heater
+
+
+def table_name(role: str, air: AirLoop | None) -> str:
+    """Return what the rig file and its user call a role."""
+    return {"pump": "blower", "bath": "heater"}.get(role, role) if air else role
 
 
 class FixedLamps(NamedTuple):
@@ -95,6 +109,14 @@ class Equipment:
     has_shutter: bool = False
     fan_frequency: float = 0.0  # the most; 0 with no fan
     limits: Sequence[Limit] = ()
+    air: AirLoop | None = None
+
+    def called(self, role: str) -> str:
+        return table_name(role, self.air)
+
+    def holds_inlet(self, over_ambient: float) -> bool:
+        """With no cooler, air is at ambient only while its heater is off."""
+        return not self.air or self.air.cools or abs(over_ambient) > AS_DRAWN_IN
 
     @property
     def fluid_range(self) -> tuple[float, float]:

@@ -118,7 +118,7 @@ class Engine:
             self._change_mirrors(targets.boosters, targets)
         self._switch_auxiliaries(targets, is_flow_set=False)
         if not targets.heat:
-            self._loops.inlet.aim(None)
+            self._stop_heat()
         if not targets.mass_flow:
             self._stop_flow()
         else:
@@ -361,16 +361,34 @@ class Engine:
 
     def _stop_flow(self) -> None:
         self._darken()
-        self._loops.inlet.aim(None)
+        self._stop_heat()
+        if (air := self._equipment.air) and not self.latest[
+            "mass_flow"
+        ] < self._equipment.least_flow:
+            self.hold(air.run_on)
         if "pump" in self._equipment.manual:
             self._bench.expect_flow(0.0)
-            self._have_set(Request("Stop the pump, and any heater in the line.", "pump", 0))
+            self._have_set(
+                Request(
+                    "Stop the blower." if air else "Stop the pump, and any heater in the line.",
+                    "pump",
+                    0,
+                )
+            )
         else:
             self._loops.flow.aim(0, self.latest)
 
+    def _stop_heat(self) -> None:
+        self._loops.inlet.aim(None)
+        if self._equipment.air and "bath" in self._equipment.manual:
+            self._have_set(Request("Switch the heater off.", "heater", 0))
+            self._by_hand.pop("bath", None)
+
     def _set_inlet(self, t_in: float) -> None:
         if "bath" in self._equipment.manual:
-            text = f"Set the bath so that the inlet comes to {t_in:.1f} °C."
+            self._by_hand.pop("heater", None)
+            bath = self._equipment.called("bath")
+            text = f"Set the {bath} so that the inlet comes to {t_in:.1f} °C."
             self._have_set(Request(text, "bath", t_in), within=SAME_SETTING)
             self._loops.inlet.aim(self._by_hand["bath"])
         else:
@@ -406,7 +424,8 @@ class Engine:
 
     def _await_running(self, role: str) -> None:
         is_running = partial(self._bench.is_running, role)
-        self._wait_for(f"the {role} to confirm that it runs", is_running, SWITCHING_TIMEOUT)
+        what = f"the {self._equipment.called(role)} to confirm that it runs"
+        self._wait_for(what, is_running, SWITCHING_TIMEOUT)
 
     def _turn_stand(self, targets: Targets) -> None:
         if self._equipment.stand is None:
@@ -432,7 +451,10 @@ class Engine:
         if not self.latest["t_out"] <= safe:
             mass_flow = targets.mass_flow or 4 * self._equipment.least_flow
             self._start_flow(replace(targets, mass_flow=mass_flow))
-            self._set_inlet(max(self.ambient, coldest_inlet(self._equipment)))
+            if self._equipment.holds_inlet(0):
+                self._set_inlet(max(self.ambient, coldest_inlet(self._equipment)))
+            else:
+                self._stop_heat()
             what = f"the collector to cool to {safe:.0f} °C"
             self._wait_for(what, lambda: self.latest["t_out"] <= safe, self._settling.timeout)
         self._bench.declare("boosters", math.nan)

@@ -113,7 +113,8 @@ class Programme:
     def at_rest(self) -> Targets:
         """Return the targets from which manual control starts. The sun calls for flow."""
         outdoors = self._equipment.outdoors is not None
-        return Targets(ROOM, 0.0, self._specification.mass_flow * outdoors, heat=outdoors)
+        heat = outdoors and self._equipment.holds_inlet(0)
+        return Targets(ROOM, 0.0, self._specification.mass_flow * outdoors, heat=heat)
 
     def _perform(self, executor: Executor, done: Mapping[str, Executor]) -> None:
         specification, equipment = self._specification, self._equipment

@@ -65,6 +65,7 @@ class Run:
         self._targets = replace(
             old,
             t_in=old.t_in if t_in is None else t_in,
+            heat=old.heat if t_in is None else self._equipment.holds_inlet(t_in - self.ambient),
             over_air=old.over_air if t_in is None else None,
             irradiance=old.irradiance if irradiance is None else irradiance,
             mass_flow=old.mass_flow if mass_flow is None else mass_flow,
@@ -153,7 +154,8 @@ def follow_air(run: Run, excess: float) -> None:
     """
     over_air = excess if run._equipment.outdoors else None
     t_in = max(run.ambient + excess, coldest_inlet(run._equipment) if excess >= 0 else -math.inf)
-    run._targets = replace(run._targets, t_in=t_in, over_air=over_air)
+    heat = run._equipment.holds_inlet(excess)
+    run._targets = replace(run._targets, t_in=t_in, over_air=over_air, heat=heat)
 
 
 def repeat_step(run: Run, fault: str) -> None:

@@ -60,7 +60,7 @@ def point_criteria(
     yield after_trim(untrimmed_for)
     if held_for < min(settling.patience, settling.timeout):
         yield creep(rows, interval)
-        if "bath" not in equipment.manual:
+        if targets.heat and "bath" not in equipment.manual:
             yield inlet_at_rest(rows, interval)
     yield soaked(settling.soak, held_for)
 
@@ -113,8 +113,9 @@ def on_target(
         most *= BY_HAND if role in equipment.manual else 1
         return Criterion(f"{channel} at {level}", miss, most, unit, "target", channel)
 
-    miss = abs(mean(rows["t_in"]) - targets.t_in)
-    yield near("t_in", f"{targets.t_in:.1f} °C", miss, INLET_TOLERANCE, "K", "bath")
+    if targets.heat:
+        miss = abs(mean(rows["t_in"]) - targets.t_in)
+        yield near("t_in", f"{targets.t_in:.1f} °C", miss, INLET_TOLERANCE, "K", "bath")
     miss = 100 * abs(mean(rows["mass_flow"]) / targets.mass_flow - 1)
     yield near("mass_flow", f"{targets.mass_flow:.3g} kg/s", miss, SHARE_TOLERANCE, "%", "pump")
     if wind := targets.wind:

@@ -17,6 +17,7 @@ from procedures.short import ShortTest
 
 PROGRAMMES = Path(__file__).with_name("programmes")
 VOLUME_AT = 20.0  # °C
+AIR_FLOW = FlowLevel(0.03, per_area=True, by_volume=True)  # ASHRAE 93's higher one
 
 
 class NominalConditions(Section):
@@ -89,7 +90,8 @@ class Specification(Subject):
 
     @property
     def mass_flow(self) -> float:
-        return self.mass_flow_at(self.conditions.flow)
+        is_usual_air = self.heats_air and "flow" not in self.conditions.model_fields_set
+        return self.mass_flow_at(AIR_FLOW if is_usual_air else self.conditions.flow)
 
     def mass_flow_at(self, level: FlowLevel) -> float:
         """A volume is of the cold fluid, since a test holds the mass flow at every inlet."""

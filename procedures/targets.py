@@ -18,6 +18,11 @@ def check_targets(targets: Targets, equipment: Equipment) -> None:
     if not all(map(math.isfinite, values)) or min(irradiance, mass_flow) < 0:
         raise InputError("a target is negative or not a number")
     _check_inlet(t_in, equipment)
+    if targets.heat and equipment.air and not equipment.air.has_heater:
+        raise InputError(
+            "with no [heater] in the rig, the inlet can only be at ambient. For an open loop, "
+            'write programme = "air-open-loop"'
+        )
     if irradiance and not equipment.outdoors:
         _check_lamps(irradiance, equipment)
     if targets.wind is not None and not equipment.fan_frequency:
@@ -25,7 +30,8 @@ def check_targets(targets: Targets, equipment: Equipment) -> None:
     if not 0 <= (targets.wind or 0) <= STRONGEST_WIND:
         raise InputError(f"a wind must be from 0 to {STRONGEST_WIND:g} m/s")
     if irradiance and not mass_flow:
-        raise InputError("the pump cannot be stopped with the light on; switch that off too")
+        pump = equipment.called("pump")
+        raise InputError(f"the {pump} cannot be stopped with the light on; switch that off too")
     if 0 < mass_flow < 1.2 * equipment.least_flow:
         raise InputError(
             f"a flow of {mass_flow:.3g} kg/s is too near the rig's limits.least_flow of "

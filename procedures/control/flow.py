@@ -27,6 +27,7 @@ class FlowLoop:
         self._bench = bench
         self._equipment = equipment = bench.equipment
         self._regulator = Regulator(equipment.tuning.flow, equipment.scan_interval, 2, COARSEST)
+        self._pump = equipment.called("pump")
         self._rises = 0
         self._is_searching = True
         self._answered: OperatingPoint | None = None  # where the flow was last seen to follow
@@ -68,7 +69,7 @@ class FlowLoop:
         if not regulator.is_exhausted:
             return ""
         return (
-            f"The flow is {regulator.reading:.3g} kg/s with the pump at its limit of "
+            f"The flow is {regulator.reading:.3g} kg/s with the {self._pump} at its limit of "
             f"{self._speed:.0f} Hz, and {regulator.target:.3g} kg/s is needed."
         )
 
@@ -160,7 +161,7 @@ class FlowLoop:
 
     def _deaf(self) -> StoppedError:
         return StoppedError(
-            f"The flow does not follow the pump: it stays at {self._regulator.reading:z.3g} kg/s "
-            f"with the pump at {self._speed:.0f} Hz. Check the pump, the valves and the "
-            "flowmeter."
+            f"The flow does not follow the {self._pump}: it stays at "
+            f"{self._regulator.reading:z.3g} kg/s with the {self._pump} at {self._speed:.0f} Hz. "
+            f"Check the {self._pump}, the valves and the flowmeter."
         )

@@ -119,7 +119,8 @@ class InletLoop:
         is_exhausted = is_idle and (abs(error) > FAR or self._idle >= IDLE_MEANS)
         self.is_running_away = is_exhausted and error < -FAR and min(change, lately) > STILL
         self.shortfall = is_exhausted * (
-            f"The bath cannot {'heat' if error > 0 else 'cool'} the inlet to {self.target:.1f} °C: "
+            f"The {self._equipment.called('bath')} cannot {'heat' if error > 0 else 'cool'} "
+            f"the inlet to {self.target:.1f} °C: "
             f"it is at {t_in:.1f} °C, and changes by {60 * change / self._averaging:+z.2f} K/min."
         )
 
