@@ -60,6 +60,8 @@ class Console:
             plant.stand.angle = plant.stand.target = value
         elif part == "bath":
             plant.bath.set_point, plant.bath.running = value, True
+        elif part == "heater" and not value:
+            plant.bath.running = False
         elif part in ("shade", "shutter"):
             plant.shade.powered = bool(value)
         elif part == "pump":

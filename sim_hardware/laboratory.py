@@ -19,8 +19,8 @@ from sim_hardware.line import Line
 from sim_hardware.models import EMULATORS, switch_off, trip
 from sim_hardware.models.base import Address, Instrument, SelfServed
 from sim_hardware.models.wiring import TERMINAL_WARMTH, Wire
-from sim_hardware.physics.outdoors import OutdoorPlant
-from sim_hardware.physics.plant import Plant, PlantDesign
+from sim_hardware.physics.air_plant import plant_for
+from sim_hardware.physics.plant import PlantDesign
 from sim_hardware.server import Server
 from sim_hardware.terminal import Terminal
 
@@ -29,7 +29,7 @@ SHORTEST_TICK, LONGEST_TICK = 0.005, 0.05  # s of real time between them
 GALE = 20.0  # m/s
 _SENSING = ("scanner", "pyranometer")
 _PARTS = {
-    "stalled": ["pump"],
+    "stalled": ["pump", "blower"],
     "covered": ["pyranometer"],
     "broken": ["heater", "chiller"],
     "hum": ["flowmeter"],
@@ -50,7 +50,7 @@ class Laboratory:
         wires: list[Wire],
         serial: bool = False,
     ) -> None:
-        self.plant = (OutdoorPlant if design.outdoors else Plant)(design)
+        self.plant = plant_for(design)
         self.devices = {
             role: EMULATORS[i.model](self.plant, i.own(wires), i) for role, i in instruments.items()
         }

@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from sim_hardware.physics.air import AirSpecimen
 from sim_hardware.physics.designed import DesignedSpecimen
 from sim_hardware.physics.specimens import Profile, Specimen, Surroundings
 
@@ -68,6 +69,8 @@ class Collector:
         From the air inwards, each layer is written as offset + share · (the layer beneath it).
         That leaves the fluid, which is solved from the inlet onwards.
         """
+        if isinstance(self.specimen, AirSpecimen):
+            around = self.specimen.past_the_leak(around)
         outward = self.specimen.conductances(self._layers, around)
         offset: Profile | float = around.t_amb
         share: Profile | float = 0.0

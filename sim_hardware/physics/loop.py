@@ -1,4 +1,4 @@
-"""The fluid loop outside the collector: a thermostatic bath and a pump."""
+"""The fluid loop outside the collector: a thermostatic bath, and a pump or a blower."""
 
 import math
 from dataclasses import dataclass, field
@@ -26,6 +26,7 @@ class Bath:
     overshoot: float = 0.0  # K, at most, after running flat out
     cycling: float = 0.0  # ± K
     period: float = 120.0  # s
+    has_chiller: bool = True
     broken: set[str] = field(default_factory=set)  # "heater", "chiller"
     effort: float = field(default=0.0, init=False)  # 1 is full heating, -1 full cooling
     _wind_up: float = field(default=0.0, init=False)
@@ -38,7 +39,8 @@ class Bath:
         miss = self.set_point + self._wind_up - self.temperature
         wanted = self.heat_capacity * miss / BATH_RESPONSE - load
         most = self.heating_power * (self.running and "heater" not in self.broken)
-        least = -self.cooling_power * (self.running and "chiller" not in self.broken)
+        cools = self.running and self.has_chiller and "chiller" not in self.broken
+        least = -self.cooling_power * cools
         power = min(max(wanted, least), most)
         self.effort = power / (self.heating_power if power > 0 else self.cooling_power)
         flat_out = math.copysign(self.running and power != wanted, wanted)
@@ -83,3 +85,10 @@ class Pump:
     def advance(self, seconds: float) -> None:
         self.frequency = slew(self.frequency, self.demand, PUMP_RAMP * seconds)
         self._phase += 2 * math.pi * PULSES_PER_CYCLE * self.frequency * seconds
+
+
+class Blower(Pump):
+    def volume_flow(self, viscosity: float) -> float:
+        """Its pressure and the ducts' loss both go with a square, so the flow follows the speed."""
+        speed = max(0.0, self.frequency / self.rated_frequency)
+        return self.rated_flow * speed * (1 + self.pulsation * math.sin(self._phase))

@@ -8,6 +8,7 @@ from functools import partial
 
 from analysis.physics.fluids import Fluid
 from sim_hardware.physics import sensors
+from sim_hardware.physics.air import Ducts
 from sim_hardware.physics.collector import LONGEST_STEP, Collector
 from sim_hardware.physics.designed import DesignedSpecimen
 from sim_hardware.physics.flaws import PIPE_LOSS_AT, Flaws
@@ -63,6 +64,7 @@ class PlantDesign:
     arc: Arc | None = None  # for lamps of fixed output
     pyranometer_share: float = 1.0  # of the light, as the collector feels it
     has_shutter: bool = False
+    ducts: Ducts | None = None  # on a rig for air
     fan_frequency: float = 0.0  # with no fan, the wind is always the same
     steady: Mapping[str, float] = field(default_factory=dict)  # what the user's own channels read
 
@@ -130,6 +132,11 @@ class Plant:
         """At the outlet sensor."""
         return self._return.temperature
 
+    @property
+    def _t_returned(self) -> float:
+        """Of what enters the bath."""
+        return self.t_out
+
     def sensor(self, name: str) -> Sensor:
         """Return the sensor for a channel. One that is not known hangs in the room's air."""
         if name not in self.sensors:
@@ -194,7 +201,7 @@ class Plant:
         self._supply.advance(seconds, self.mass_flow, self.t_in, self.t_amb)
         self.collector.advance(seconds, self._surroundings(carried / self.design.area), seconds)
         self._return.advance(seconds, self.mass_flow, self.collector.t_out, self.t_amb)
-        returned = carried * (self.t_out - self.bath.temperature)
+        returned = carried * (self._t_returned - self.bath.temperature)
         self.bath.advance(seconds, returned, self.t_amb)
         for sensor in self.sensors.values():
             sensor.advance(seconds)
