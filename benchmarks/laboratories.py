@@ -6,15 +6,19 @@ from pathlib import Path
 
 from rig.cli.hardware import LABORATORIES
 from rig.config.job import TEMPLATES
+from rig.simulated_specimen import usual_specimen
 from tests.harness.jobs import load_job, measured_and_true, simulate
 
 
 def main(first: int = 0, seeds: int = 3) -> None:
     for name in LABORATORIES:
         job = load_job(TEMPLATES / name / "test.toml", TEMPLATES / name / "rig.toml")
+        specimen = usual_specimen(job.test) or "simon"
         for seed in range(first, first + seeds):
             with tempfile.TemporaryDirectory() as folder:
-                outcome, laboratory = simulate(job, Path(folder), rough=True, seed=seed)
+                outcome, laboratory = simulate(
+                    job, Path(folder), rough=True, seed=seed, specimen=specimen
+                )
                 result, truth = measured_and_true(Path(folder))
             line = result.steady_state
             misses = [

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import tomli_w
 
+from analysis.base.errors import InputError
 from analysis.base.files import write_new
 from analysis.base.jsonable import plain, to_json
 from analysis.data.channels import channel_named
@@ -57,6 +58,11 @@ def commission(
     simulation: SimulationOptions | None = None,
 ) -> Protocol:
     """Carry it out, and write the protocol and the settings beside the record, however it ends."""
+    if "blower" in rig.document:
+        raise InputError(
+            "Commissioning judges a loop of liquid, and this rig has a [blower]. Use "
+            "`heliorig check`, and prove the heater's flow switch by hand."
+        )
     job = _job(rig, test)
     layout, specification = job.rig.layout, job.test.specification
     subject = Subject(

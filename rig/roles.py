@@ -79,4 +79,5 @@ FIXED_LAMPS = replace(ROLES["shutter"], name="lamps", channel="lamps_on", safe_o
 
 
 def actuator_names() -> list[str]:
-    return [name for name, role in ROLES.items() if role.safe]
+    """Name each one's table. On a rig for air, the last two fill the roles of bath and pump."""
+    return [*(name for name, role in ROLES.items() if role.safe), "heater", "blower"]

@@ -9,6 +9,7 @@ from analysis.base.toml import Document, overlay
 from analysis.design.against_test import check_kind
 from analysis.design.files import EXAMPLES, DesignFile
 from rig.config.job import TEMPLATES, File, LoadedRig, LoadedTest
+from rig.simulated_air import AIR, air_heater, check_suits
 from sim_hardware.physics.designed import DesignedSpecimen
 from sim_hardware.physics.specimens import SPECIMENS, Specimen
 
@@ -17,26 +18,38 @@ _MARGIN = 40.0  # K from the hottest inlet to the demo's interlock
 
 def design_text(name: str | None) -> str | None:
     """Return the design that `--specimen` names. The record keeps it, and not only its path."""
-    if name is None or name in SPECIMENS:
+    if name is None or name in (*SPECIMENS, AIR):
         return None
     if name in EXAMPLES or Path(name).suffix or Path(name).is_file():
         return DesignFile.find(name).text
-    raise InputError(f"--specimen: '{name}' is not known; {suggest(name, [*SPECIMENS, *EXAMPLES])}")
+    raise InputError(
+        f"--specimen: '{name}' is not known; {suggest(name, [*SPECIMENS, AIR, *EXAMPLES])}"
+    )
 
 
 def specimen_for(
     name: str, design_file: DesignFile | None, rig: LoadedRig, test: LoadedTest
 ) -> Specimen | DesignedSpecimen:
     collector = test.specification.collector
+    check_suits(name, rig, test)
     if design_file is None:
         if collector.kind == "trough":
             raise InputError(f"--specimen: '{name}' is no trough. Name a design, such as trough.")
-        return SPECIMENS[name]
+        return air_heater(rig) if name == AIR else SPECIMENS[name]
     design = design_file.design()
     check_kind(design, collector)
     if design.kind == "trough" and rig.rig.lamps:
         raise InputError("--specimen: a trough cannot focus the light of lamps. Test it outdoors.")
     return DesignedSpecimen(design, test.fluid, collector.area_basis)
+
+
+def usual_specimen(test: LoadedTest) -> str | None:
+    """Name the one for a test that the default specimen does not suit."""
+    return AIR if test.specification.heats_air else None
+
+
+def usual_rig(test: LoadedTest) -> File:
+    return _demo_of(usual_specimen(test) or "", outdoor=False)[1]
 
 
 def demo_files(
@@ -97,4 +110,6 @@ def _rig(outdoor: bool) -> File:
 
 
 def _changed(file: File, changes: Document) -> File:
-    return File(file.path, tomli_w.dumps(overlay(file.document, changes)))
+    """`false` takes a table out."""
+    document = overlay(file.document, changes)
+    return File(file.path, tomli_w.dumps({k: v for k, v in document.items() if v is not False}))

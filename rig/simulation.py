@@ -17,7 +17,8 @@ from rig.config.instruments import LINK_KEYS, MANUAL
 from rig.config.job import LoadedRig, LoadedTest
 from rig.config.lamps import LampsTable
 from rig.config.options import driver_options
-from rig.roles import ROLES
+from rig.roles import ROLES, actuator_names
+from rig.simulated_air import with_ducts
 from rig.simulated_sky import outdoor_place
 from rig.simulated_specimen import specimen_for
 from sim_hardware.faults import FaultError, parse_fault
@@ -118,7 +119,7 @@ def plant_design(
         test.specification.collector.area,
         test.fluid,
         Mirrors(booster.aperture_ratio, booster.mirror_angle) if booster else Mirrors(),
-        pump_frequency=rig.pump.max_frequency,
+        pump_frequency=rig.drive.max_frequency,
         hottest_bath=max(PlantDesign.hottest_bath, rig.limits.fluid_temperature),
         tilt=rig.stand.tilt if rig.stand and rig.stand.axis == "vertical" else None,
         normal_at=rig.stand.normal_at if rig.stand else 0.0,
@@ -134,6 +135,7 @@ def plant_design(
             if limit.unit is not None
         },
     )
+    design = with_ducts(design, loaded, test)
     if options.rough:
         flaws = Flaws.drawn(options.seed, test.specification.mass_flow, rig.scan_interval)
         design = replace(design, flaws=flaws)
@@ -225,7 +227,7 @@ def _emulable(real: LoadedRig, serial: bool) -> Document:
         if "coefficient" in wire:
             wire["coefficient"] = "0 /K"
     _move_to_scanner(real, document)
-    for role in ROLES:
+    for role in actuator_names():
         if str(document.get(role, {}).get("model")).casefold() == MANUAL:
             document[role] = {k: v for k, v in document[role].items() if k not in LINK_KEYS}
     return document
@@ -238,6 +240,9 @@ def _move_to_scanner(real: LoadedRig, document: Document) -> None:
         if source.startswith("sensors."):
             unit = real.layout.units[name]
             gain = {"m^3/s": 1e-5, "kg/s": 0.01}.get(unit, 200.0)
+            gain = {"air_pressure": 2e4}.get(
+                name, 1e3 * gain if real.rig.blower and unit == "m^3/s" else gain
+            )
             wire = {"sensor": "volts", "gain": gain, "unit": unit}
             if name == "t_rise":
                 wire = {

@@ -17,6 +17,7 @@ from analysis.methods.steady_state.transient.line import Decay
 from analysis.physics.iam import STEEPEST
 from analysis.result import Result
 from analysis.stats.groups import level_count
+from rig.air_truth import flow_truth
 from rig.model_truth import conditions_of, model_truth
 from sim_hardware import truth
 from sim_hardware.physics.plant import PlantDesign
@@ -43,6 +44,7 @@ def specimen_truth(design: PlantDesign, data: Dataset, measured: Result) -> dict
     if measured.booster and curves:
         boosted = conditions_of(_entered(measured, "booster"), design.wind_varies)
         sections["booster"] = truth.booster(design, boosted, curves)
+    sections |= flow_truth(design, measured)
     return {name: values for name, values in sections.items() if values}
 
 

@@ -27,7 +27,7 @@ from rig.cli.simulating import (
 from rig.cli.tracing import Trace, traced
 
 FASTEST = 1000.0  # times real time; the physics cannot keep up with much more
-LABORATORIES = ("metal-halide", "lamp-array", "ni-cdaq", "labjack", "by-hand")
+LABORATORIES = ("metal-halide", "lamp-array", "ni-cdaq", "labjack", "by-hand", "air")
 
 
 def init(
@@ -112,7 +112,9 @@ def check(
 
 def off(
     rig: Annotated[Path, Argument(help="The rig file.")],
-    pump: Annotated[bool, Option("--pump", help="Stop the pump too, last of all.")] = False,
+    pump: Annotated[
+        bool, Option("--pump", "--blower", help="Stop the pump or blower too, last of all.")
+    ] = False,
     json: Json = False,
     trace: Trace = None,
 ) -> None:
@@ -156,15 +158,19 @@ def sim(
     """Serve simulated instruments on free loopback ports, until stopped."""
     import tomli_w
 
-    from rig.config.job import TEMPLATES, File, LoadedRig, LoadedTest
+    from rig.config.job import File, LoadedRig, LoadedTest
+    from rig.simulated_air import AIR
+    from rig.simulated_specimen import demo_files, usual_rig, usual_specimen
     from rig.simulation import schedule_faults, simulated, table_of
 
     if math.isnan(speed) or not 0 < speed <= FASTEST:
         raise InputError(
             f"--speed must be above 0 and at most {FASTEST:.0f}; `run --sim` is faster."
         )
-    real = LoadedRig.of(File.read(rig or TEMPLATES / "simulated-rig.toml"))
-    subject = LoadedTest.of(File.read(test or TEMPLATES / "demo.toml"))
+    real = LoadedRig.of(File.read(rig)) if rig else None
+    is_air = real.rig.blower is not None if real else specimen == AIR
+    subject = LoadedTest.of(File.read(test) if test else demo_files(None, False, AIR * is_air)[0])
+    real, specimen = real or LoadedRig.of(usual_rig(subject)), specimen or usual_specimen(subject)
     options = simulation_options(seed, ideal, rough, specimen, sky, start, fault)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with (

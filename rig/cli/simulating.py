@@ -17,8 +17,8 @@ Rough = Annotated[
 SpecimenOption = Annotated[
     str | None,
     Option(
-        help="The simulated collector: simon (default), light, heavy or unglazed; a design file; "
-        "or an example design: flat-plate, aerogel or trough."
+        help="The simulated collector: simon (default), light, heavy, unglazed or air; a design "
+        "file; or an example design: flat-plate, aerogel or trough."
     ),
 ]
 Faults = Annotated[

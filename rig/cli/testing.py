@@ -94,8 +94,9 @@ def run(
     """Run a test."""
     from rig import runs
     from rig.cli.conclusion import attended, show_plan
-    from rig.config.job import TEMPLATES, File, Job, LoadedRig, LoadedTest
+    from rig.config.job import File, Job, LoadedRig, LoadedTest
     from rig.live.preflight import overdue_calibrations
+    from rig.simulated_specimen import usual_rig, usual_specimen
 
     if not sim and (seed is not None or ideal or rough or specimen or sky or start or fault):
         raise InputError(
@@ -105,12 +106,12 @@ def run(
         raise InputError("--speed needs --sim.")
     if rig is None and not (sim or dry_run):
         raise InputError("Name the rig file with --rig, or add --sim.")
-    rig_file = File.read(rig or TEMPLATES / "simulated-rig.toml")
-    if not (sim or dry_run):
+    if rig and not (sim or dry_run):
         with traced(trace):
-            runs.make_safe_first([rig_file], warn)
+            runs.make_safe_first([File.read(rig)], warn)
     with redirect_stdout(sys.stderr):  # a user's procedure may print in its rehearsal
-        job = Job.of(LoadedTest.of(File.read(test)), LoadedRig.of(rig_file))
+        subject = LoadedTest.of(File.read(test))
+        job = Job.of(subject, LoadedRig.of(File.read(rig) if rig else usual_rig(subject)))
     for warning in (*overdue_calibrations(job.rig.rig), *job.warnings):
         warn(warning)
     if dry_run:
@@ -119,6 +120,7 @@ def run(
     if out is None:
         raise InputError("Name a new folder for the run with --out.")
     check_outside(trace, out)
+    specimen = specimen or usual_specimen(subject)
     options = simulation_options(seed, ideal, rough, specimen, sky, start, fault) if sim else None
     session_options = _session_options(speed, window, manual)
     with traced(trace):

@@ -3,7 +3,15 @@
 from dataclasses import fields, replace
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, PlainValidator, PositiveInt, StrictInt, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    PlainValidator,
+    PositiveInt,
+    StrictBool,
+    StrictInt,
+    model_validator,
+)
 
 from analysis.base.errors import InputError, suggest
 from analysis.base.quantities import Angle, Drift, Duration, bare_or, in_unit
@@ -79,8 +87,15 @@ class BathTable(InstrumentTable):
     cooling_rate: Drift = 1.5 / 60
 
 
+class HeaterTable(BathTable):
+    """Of a duct heater."""
+
+    cools: StrictBool = False  # its controller also works a cooler, as a closed loop needs
+    run_on: Annotated[Duration, Field(le=1800)] = 120.0  # of the blower, to cool the element
+
+
 class DriveTable(InstrumentTable):
-    """Of a pump or a fan."""
+    """Of a pump, a blower or a fan."""
 
     max_frequency: Annotated[float, in_unit("Hz"), Field(gt=0, le=600)] = 50.0
 

@@ -9,15 +9,18 @@ from analysis.base.errors import InputError
 from analysis.base.text import read_text
 from analysis.base.toml import Document, overlay, parse_document, validate
 from analysis.data.channels import CHANNELS
+from analysis.data.dataset import fluid_at_the_site
 from analysis.data.measurement import Measurement
 from analysis.data.profile import profile_document, profile_from
 from analysis.data.record.schema import Snapshot
 from analysis.data.setup.fluid import load_fluid
 from analysis.data.setup.letterhead import with_logo
 from analysis.data.setup.light import MAP_KEYS, Light, with_light_files
+from analysis.data.setup.sections import Setup
 from analysis.data.setup.uncertainty import restated
 from analysis.data.simulator import simulator_light
 from analysis.physics.fluids import Fluid
+from analysis.physics.fluids.coolprop import ATMOSPHERE
 from analysis.physics.fluids.phases import Phases, phases_of
 from procedures.bench import Equipment
 from procedures.programme import Programme
@@ -27,7 +30,6 @@ from rig.config.rig_file import Rig, rig_model
 from rig.live.connection import Connection, check_addresses
 
 TEMPLATES = Path(__file__).parents[1] / "templates"
-ATMOSPHERE = 101325.0  # Pa
 USUAL_RISE = 10.0  # K, from the inlet to the outlet
 
 
@@ -61,7 +63,7 @@ class LoadedRig:
     def of(cls, file: File, document: Document | None = None) -> Self:
         """`document` stands in for the file's own, as when its rig is simulated."""
         document = file.document if document is None else document
-        if "collector" in document and "bath" not in document:
+        if "collector" in document and not _is_a_rig(document):
             raise InputError(f"{file.path} is a test file, and a rig file is needed here.")
         rig = validate(rig_model(), document, file.path)
         try:
@@ -90,7 +92,7 @@ class LoadedTest:
     def of(cls, file: File, recorded: Snapshot | None = None) -> Self:
         """With a `recorded` session, all that the test file refers to is taken from there."""
         document = with_programme(file.document, file.path)
-        if "bath" in document and "collector" not in document:
+        if _is_a_rig(document) and "collector" not in document:
             raise InputError(
                 f"{file.path} is a rig file: name the test first, and this with --rig."
             )
@@ -146,12 +148,26 @@ class Job:
         return _equipment(self.test, self.rig)
 
     @property
+    def fluid(self) -> Fluid:
+        """As the analysis of the record will take it."""
+        setup = validate(Setup, self.setup, self.test.files["test"].path)
+        return fluid_at_the_site(self.test.fluid, setup, (), [])
+
+    @property
     def light(self) -> Light | None:
         return Light.model_validate(self.setup["light"]) if "light" in self.setup else None
 
     @property
     def warnings(self) -> list[str]:
-        return [*self._about_boiling(), *self._about_the_light()]
+        return [*self._about_boiling(), *self._about_the_light(), *self._about_the_blower()]
+
+    def _about_the_blower(self) -> list[str]:
+        if self.rig.rig.blower or not self.test.specification.heats_air:
+            return []
+        return [
+            "The fluid is air, and the rig has [pump] and [bath]. Write [blower] and [heater], "
+            "so that the blower runs on after the heater."
+        ]
 
     def _about_the_light(self) -> list[str]:
         """The lamps are held by the pyranometer's own reading."""
@@ -203,6 +219,10 @@ def _differs(key: str, now: File, then: File) -> bool:
     return now.text != then.text if key.startswith("procedure") else now.document != then.document
 
 
+def _is_a_rig(document: Document) -> bool:
+    return "bath" in document or "blower" in document
+
+
 def _loop_pressure(test: LoadedTest, rig: LoadedRig) -> float | None:
     return test.specification.conditions.loop_pressure or rig.rig.limits.loop_pressure
 
@@ -248,10 +268,17 @@ def _check_fit(test: LoadedTest, rig: LoadedRig) -> None:
     area, flow = test.specification.collector.area, test.specification.mass_flow
     if flow > CHANNELS["mass_flow"].possible_range(area)[1]:
         raise InputError(f"conditions.flow: no collector takes {flow:.3g} kg/s; check the unit.")
+    if rig.rig.blower and not test.specification.heats_air:
+        raise InputError(
+            f'this rig has a [blower], and the fluid is {test.fluid.name}: write name = "air" in '
+            "[fluid], or use a rig with a [pump]."
+        )
     light = {"beam", "beam_normal", "diffuse"} & set(rig.layout.units)
     if test.specification.tests.quasi_dynamic and rig.rig.site and not light:
         raise InputError("the quasi-dynamic test needs a channel diffuse, beam or beam_normal.")
-    if "volume_flow" in rig.layout.units and test.fluid.density is None:
+    if (
+        "volume_flow" in rig.layout.units or "nozzle" in rig.measurement
+    ) and test.fluid.density is None:
         raise InputError("this rig measures a volume flow, so add a [fluid.density] table.")
     turbine = rig.rig.calibration.get("volume_flow")
     if turbine and turbine.k_curve and test.fluid.viscosity is None:

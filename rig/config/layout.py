@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 from analysis.base.errors import InputError
 from analysis.base.toml import Document
 from analysis.base.units import conversion
-from analysis.data.channels import FLOWS
+from analysis.data.channels import FLOWS, NOZZLE_PRESSURE
 from analysis.data.mount import MountGeometry
+from analysis.data.setup.air_channels import TWO_METERS
 from procedures.bench import Limit
 from rig.config.rig_file import Rig
 from rig.config.wiring import channel_unit
@@ -71,7 +72,7 @@ def measurement_document(rig: Rig, layout: Layout, document: Document) -> Docume
     """Return what the analysis needs to make physical values of this rig's raw readings."""
     pile = next((wire for wire in rig.channels.values() if wire.sensor == "thermopile"), None)
     thermometers = {n: wire.coefficients for n, wire in rig.channels.items() if wire.coefficients}
-    outdoors = {}
+    outdoors, nozzle = {}, rig.flowmeter and rig.flowmeter.nozzle
     if rig.mount:
         geometry = rig.mount.model_dump(include=set(MountGeometry.model_fields), exclude_none=True)
         outdoors = {"site": document["site"], "mount": geometry}
@@ -80,6 +81,7 @@ def measurement_document(rig: Rig, layout: Layout, document: Document) -> Docume
         "units": layout.units,
         "scales": layout.scales,
         **({"thermometers": thermometers} if thermometers else {}),
+        **({"nozzle": nozzle.model_dump()} if nozzle else {}),
         "thermopile": (pile.coefficient, pile.stated_at) if pile else None,
         "calibration": document.get("calibration", {}),
         "stand": rig.geometry,
@@ -111,13 +113,20 @@ def _add_instrument(layout: Layout, connection: Connection) -> None:
 
 
 def _check_complete(layout: Layout, rig: Rig) -> None:
-    have = layout.units
+    have, meter = layout.units, rig.flowmeter
+    has_nozzle = bool(meter and meter.nozzle)
+    if rig.blower and "mass_flow_out" in have and meter and meter.at == "outlet":
+        raise InputError(TWO_METERS)
     wants = {
         "a channel t_amb": "t_amb" in have,
-        "a channel t_in": "t_in" in have,
+        "a channel t_in": "t_in" in have or bool(rig.blower and not rig.heater),
         "a channel t_out or t_rise": "t_out" in have or "t_rise" in have,
         "a [pyranometer] or a channel irradiance": "irradiance" in have,
-        "one flow: a [flowmeter], volume_flow or mass_flow": sum(f in have for f in FLOWS) == 1,
+        "one flow: a [flowmeter], volume_flow or mass_flow": has_nozzle
+        + sum(f in have for f in FLOWS)
+        == 1,
+        f"a channel {NOZZLE_PRESSURE}, for its flowmeter": NOZZLE_PRESSURE in have
+        or not has_nozzle,
         "a channel t_plate, for its limit": "t_plate" in have
         or rig.limits.plate_temperature is None,
         "a channel wind, to stow by": "wind" in have or not (rig.mount and rig.mount.stow_wind),

@@ -23,6 +23,7 @@ from procedures.bench import Limit
 from rig.roles import actuator_names
 
 Actuator = Annotated[str, BeforeValidator(lambda name: one_of(*actuator_names()).func(name))]
+_LEAST_AIR = Flow(0.004, per_area=True)  # a third of the lower standard flow
 _CLOSED = 0.5  # a contact reads 0 or 1
 
 
@@ -70,6 +71,11 @@ class Limits(Section):
     blind_for: Duration = 600.0  # without any other reading that a point needs
     hang_for: Annotated[Duration, Field(ge=2)] = 15.0  # before the guardian steps in
     channels: dict[str, ChannelLimit] = {}
+
+    def least_flow_in(self, is_air: bool) -> Flow:
+        """Air carries a quarter of water's heat, and a draught can pass for a small flow of it."""
+        is_stated = "least_flow" in self.model_fields_set
+        return _LEAST_AIR if is_air and not is_stated else self.least_flow
 
     def on_channels(self, units: Mapping[str, str]) -> Iterator[Limit]:
         """`units` are those of the rig's channels. A scan also has what is worked out of them."""

@@ -18,13 +18,14 @@ from analysis.data.stand import StandGeometry
 from drivers.catalogue import driver_class
 from drivers.pulse_meter import PulseMeter
 from drivers.roles import Input
-from procedures.bench import Auxiliary, Equipment, FixedLamps, Outdoors
+from procedures.bench import AirLoop, Auxiliary, Equipment, FixedLamps, Outdoors, table_name
 from procedures.tuning import Tuning
 from rig.config.flowmeter import FlowmeterTable
 from rig.config.instruments import (
     MANUAL,
     BathTable,
     DriveTable,
+    HeaterTable,
     InstrumentTable,
     StandTable,
     auxiliary_table,
@@ -76,8 +77,10 @@ class Rig(Section):
     tilt: Annotated[AxisTable | None, for_role(ROLES["tilt"], AxisTable)] = None
     shade: Annotated[InstrumentTable | None, for_role(ROLES["shade"])] = None
     stand: Annotated[StandTable | None, for_role(ROLES["stand"], StandTable)] = None
-    bath: Annotated[BathTable, for_role(ROLES["bath"], BathTable)]
-    pump: Annotated[DriveTable, for_role(ROLES["pump"], DriveTable)]
+    bath: Annotated[BathTable | None, for_role(ROLES["bath"], BathTable)] = None
+    pump: Annotated[DriveTable | None, for_role(ROLES["pump"], DriveTable)] = None
+    heater: Annotated[HeaterTable | None, for_role(ROLES["bath"], HeaterTable)] = None
+    blower: Annotated[DriveTable | None, for_role(ROLES["pump"], DriveTable)] = None
     sensors: dict[str, Annotated[InstrumentTable, for_role(SENSORS)]] = {}
     limits: Limits
     loops: Tuning = Field(default_factory=Tuning)
@@ -86,6 +89,23 @@ class Rig(Section):
     report: Letterhead | None = None
     light: dict[str, Any] | None = None  # checked with the test's, once its files are read
     simulation: SimulationLink | None = None
+
+    @model_validator(mode="after")
+    def _check_loop(self) -> Self:
+        if (self.pump or self.bath) and (self.blower or self.heater):
+            raise InputError(
+                "[pump] and [bath] are for a liquid, and [blower] and [heater] for air"
+            )
+        if self.heater and not self.blower:
+            raise InputError("a [heater] needs a [blower]: it must never run without a flow of air")
+        if not (self.blower or (self.pump and self.bath)):
+            missing = " and ".join(f"[{n}]" for n in ("bath", "pump") if not getattr(self, n))
+            raise InputError(
+                f"the rig needs {missing}" + "; or for air, [blower]" * (not self.pump)
+            )
+        if self.heater and {"heater", "bath"} & set(self.limits.restart):
+            raise InputError("limits.restart cannot name a duct heater: find out why it stopped")
+        return self
 
     @model_validator(mode="after")
     def _check_place(self) -> Self:
@@ -118,6 +138,19 @@ class Rig(Section):
                 "limits.restart cannot name lamps of fixed output: they must first cool"
             )
         return self
+
+    @property
+    def drive(self) -> DriveTable:
+        """The pump or the blower."""
+        table = self.pump or self.blower
+        assert table is not None
+        return table
+
+    @property
+    def air_loop(self) -> AirLoop | None:
+        if heater := self.heater:
+            return AirLoop(True, heater.cools, heater.run_on)
+        return AirLoop() if self.blower else None
 
     @property
     def fixed_lamps(self) -> FixedLamps | None:
@@ -197,19 +230,21 @@ class Rig(Section):
 
     def equipment(self, area: float) -> Equipment:
         dimmed, fixed = self.lamps if isinstance(self.lamps, LampsTable) else None, self.fixed_lamps
+        bath = self.bath or self.heater or BathTable(model=MANUAL)
         return Equipment(
+            air=self.air_loop,
             scan_interval=self.scan_interval,
             lamp_voltage=dimmed.max_voltage if dimmed else 0.0,
             lamp_irradiance=dimmed.max_irradiance if dimmed else fixed.irradiance if fixed else 0.0,
             fixed_lamps=fixed,
             has_shutter=self.shutter is not None,
             fan_frequency=self.fan.max_frequency if self.fan else 0.0,
-            pump_frequency=self.pump.max_frequency,
-            least_flow=self.limits.least_flow.mass_flow(area),
+            pump_frequency=self.drive.max_frequency,
+            least_flow=self.limits.least_flow_in(is_air=self.blower is not None).mass_flow(area),
             hottest_fluid=self.limits.fluid_temperature,
             touch_temperature=self.limits.touch_temperature,
-            heating_rate=self.bath.heating_rate,
-            cooling_rate=self.bath.cooling_rate,
+            heating_rate=bath.heating_rate,
+            cooling_rate=bath.cooling_rate,
             stand=self.stand,
             stand_limits=self.stand.limits if self.stand else (0.0, 0.0),
             manual=self.manual,
@@ -224,11 +259,15 @@ class Rig(Section):
 
     def filled(self) -> list[tuple[Role, Any]]:
         roles = ROLES | ({"lamps": lamps_role(self.lamps)} if self.lamps else {})
-        return [(role, table) for name, role in roles.items() if (table := getattr(self, name))]
+        tables = ((role, getattr(self, self._table_name(role))) for role in roles.values())
+        return [(role, table) for role, table in tables if table]
+
+    def _table_name(self, role: Role) -> str:
+        return table_name(role.name, self.air_loop)
 
     def _tables(self) -> Iterator[tuple[str, Role, InstrumentTable]]:
         yield from ((f"scanners.{n}", ROLES["scanner"], t) for n, t in self.scanners.items())
-        yield from ((r.name, r, table) for r, table in self.filled() if table.model != MANUAL)
+        yield from ((self._table_name(r), r, t) for r, t in self.filled() if t.model != MANUAL)
         yield from bank_roles(self.lamps, self.banks)
         for name, table in self.sensors.items():
             yield f"sensors.{name}", SENSORS, table

@@ -10,7 +10,7 @@ from analysis.base.errors import InputError
 from analysis.base.quantities import Temperature, in_unit
 from analysis.base.toml import Document, Section, one_of
 from analysis.base.units import conversion, parse_quantity, split_quantity
-from analysis.data.channels import channel_named
+from analysis.data.channels import NOZZLE_PRESSURE, channel_named
 from analysis.data.thermometers import Coefficients, Thermometer
 from drivers.readings import Quality, Reading
 from drivers.roles import Input
@@ -162,5 +162,6 @@ def channel_unit(name: str, stated: str) -> str:
     """Return the unit in which a channel is kept: SI where heliorig knows what it is."""
     if not re.fullmatch(r"[a-z][a-z0-9_]*", name) or _RESERVED.fullmatch(name):
         raise InputError(f"'{name}' cannot name a channel: use lower-case words that are not taken")
-    known = {role.channel: role.unit for role in ROLES.values()} | {"beam_normal": "W/m^2"}
+    known = {role.channel: role.unit for role in ROLES.values()}
+    known |= {"beam_normal": "W/m^2", NOZZLE_PRESSURE: "Pa"}
     return channel_named(name, known.get(name) or stated).unit

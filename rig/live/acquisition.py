@@ -53,7 +53,9 @@ class Acquisition:
         self.notices: list[str] = []
         self.unrecorded: str | None = None  # why the end is not on record
         self._poller = poller
-        self._safe_state = SafeState(equipment.outdoors, poller.stations, equipment.manual)
+        self._safe_state = SafeState(
+            equipment.outdoors, poller.stations, equipment.manual, equipment.air
+        )
         self._converter = converter
         self._interlocks = interlocks
         self._recorder = recorder
@@ -156,13 +158,14 @@ class Acquisition:
     @property
     def state_left(self) -> str:
         """How the rig is left once it has been made safe, where the user must be told."""
-        is_news = not self.is_finished or self.unrecorded or self._safe_state.is_in_the_light
+        is_news = not self.is_finished or self.unrecorded or self._safe_state.needs_flow
         return self._safe_state.description() if is_news else ""
 
     def stop_pump(self) -> bool:
         """For the end of a test, when the collector is cool and dark. Say whether all is off."""
-        if self.still_on or self._safe_state.is_in_the_light:
+        if self.still_on or self._safe_state.needs_flow:
             return False
+        self._safe_state.run_on(self._clock, self._heartbeat)
         demands = dict.fromkeys(self._safe_state.left_running)
         bring_about(demands, self._poller, self._clock, self._heartbeat)
         self.still_on = not_secure(demands)

@@ -52,7 +52,7 @@ class Interlocks:
         self._latest: Scan | None = None
         self._was_lit = False  # since lamps of fixed output were last uncovered
         self._restarts: dict[str, list[float]] = {
-            name: [] for name, station in stations.items() if station.role.name in limits.restart
+            name: [] for name, s in stations.items() if {s.role.name, name} & set(limits.restart)
         }
         self._timers: dict[str, float] = {}
 
@@ -91,7 +91,11 @@ class Interlocks:
         for role, times in self._restarts.items():
             if not ((station := self._stations.get(role)) and station.found_off):
                 continue
-            others = [self._stations[name] for name in station.role.needs if name in self._stations]
+            others = [
+                s
+                for s in self._stations.values()
+                if s.role.name in station.role.needs and not s.role.bank
+            ]
             is_ready = all(other.is_running or other.demand is None for other in others)
             flows = not station.role.gives_heat or scan["mass_flow"] >= self._equipment.least_flow
             if station.demand is None or (is_ready and flows):

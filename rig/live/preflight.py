@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from analysis.data.derived import AGREEMENT
-from analysis.physics.fluids.coolprop import named_fluid
+from analysis.data.setup.fluid import FluidSpec, as_air, load_fluid
 from drivers.readings import Quality, Reading
 from rig.config.job import LoadedRig
 from rig.config.layout import Layout
@@ -32,9 +32,10 @@ class Survey:
 
 
 def look_at(loaded: LoadedRig) -> Survey:
-    """Survey a rig with no test in hand. A turbine's viscosity curve is then read for water."""
+    """Survey a rig with no test in hand. A turbine's viscosity curve is read for water or air."""
     loaded.require_addresses()
-    converter = Converter(loaded, named_fluid("water", None), ANY_AREA)
+    fluid = load_fluid(spec := FluidSpec(name="air" if loaded.rig.blower else "water"))
+    converter = Converter(loaded, as_air(fluid, spec) if spec.is_air else fluid, ANY_AREA)
     with rig_lock(loaded.connections), ThreadedPoller(loaded.connections) as poller:
         connect_all(poller)
         found = survey(poller, converter, loaded.layout, patience(loaded.rig.scan_interval, 1.0))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 
-from procedures.bench import Outdoors
+from procedures.bench import AirLoop, Outdoors, table_name
 from rig.live.clock import Clock
 from rig.live.poller import Poller
 from rig.live.securing import hold_mount, secure_once
@@ -19,16 +19,21 @@ Demands = dict[Station, float | None]  # None is off
 
 
 class SafeState:
-    """The pump is left running. Where the light cannot be ended, as in the sun, the bath cools."""
+    """The pump is left running. Where the light cannot be ended, as in the sun, the bath cools.
+
+    A duct heater is always off: nothing would watch over its flow of air.
+    """
 
     def __init__(
         self,
         outdoors: Outdoors | None,
         stations: Mapping[str, Station],
         manual: Collection[str] = (),
+        air: AirLoop | None = None,
     ) -> None:
         self.has_flow = True  # as far as is known
         self._manual = manual
+        self._air = air
         self._outdoors = outdoors
         self._stations = stations
         self.is_covered = False  # a person has covered the collector, or switched the lamps off
@@ -38,6 +43,11 @@ class SafeState:
         """Or may be, and heliorig has nothing with which to end that."""
         is_lit = self._outdoors is not None or "lamps" in self._manual
         return is_lit and not (self.is_covered or self._stations.keys() & {"shade", "shutter"})
+
+    @property
+    def needs_flow(self) -> bool:
+        """A duct heater that is worked by hand may still be on."""
+        return self.is_in_the_light or bool(self._air and "bath" in self._manual)
 
     @property
     def left_to_a_person(self) -> str:
@@ -53,6 +63,18 @@ class SafeState:
     @property
     def left_running(self) -> list[Station]:
         return [s for s in self._stations.values() if s.role.safe is Safe.RUNNING]
+
+    @property
+    def pump(self) -> Station | None:
+        """Or the blower."""
+        return next((s for s in self._stations.values() if s.role.name == "pump"), None)
+
+    def run_on(self, clock: Clock, while_waiting: Callable[[], None]) -> None:
+        """Wait for a blower to cool a heater that is off, and may have been on until now."""
+        if self._air and self.pump and self.pump.shows_on:
+            cooled = clock.now() + self._air.run_on
+            while not clock.approach(cooled):
+                while_waiting()
 
     @property
     def without_moving(self) -> Demands:
@@ -71,20 +93,28 @@ class SafeState:
         return "" if not_secure(self.without_moving) else " ".join(self._sentences())
 
     def _sentences(self) -> Iterator[str]:
-        pump = "has stopped" if self._has_stopped("pump") else "is left as it was"
+        pump_name, bath_name = (table_name(role, self._air) for role in ("pump", "bath"))
+        pump = f"the {pump_name} {'has stopped' if self._has_stopped() else 'is left as it was'}"
         bath = self._stations.get("bath")
         cover = "shade" if self._outdoors else "shutter" if self.left_to_a_person else ""
         remedy = "cover the collector" if self._outdoors else "switch the lamps off"
         if not self.is_in_the_light and "bath" in self._manual:
             light = f"The {cover} is shut" if cover else "The lamps are off"
-            yield f"{light}; the pump {pump}. Switch the bath off by hand."
+            yield f"{light}; {pump}. Switch the {bath_name} off by hand."
         elif not self.is_in_the_light:
             light = f"The {cover} is shut and the heat is" if cover else "Lamps and heat are"
-            yield f"{light} off; the pump {pump}."
+            yield f"{light} off; {pump}."
+        elif self._air and self._flows:
+            heater = "Switch the heater off by hand. " * ("bath" in self._manual)
+            when = "now, since the cooler is off" if self._air.cools else "before you stop it"
+            yield f"{heater}The blower runs on: {remedy} {when}."
         elif not self._flows or (bath and bath.is_off):
             lacking = "The bath is off" if self._flows else "There is no flow"
             remedy = "cover it" if self._outdoors else remedy
             yield f"{lacking}, so nothing cools the collector: {remedy} now."
+            yield from ["Switch the heater off by hand."] * bool(
+                self._air and "bath" in self._manual
+            )
         elif bath is None:
             yield f"The pump runs on. Set the bath to cool, and {remedy}, by hand."
         else:
@@ -98,10 +128,10 @@ class SafeState:
 
     @property
     def _flows(self) -> bool:
-        return self.has_flow and not self._has_stopped("pump")
+        return self.has_flow and not self._has_stopped()
 
-    def _has_stopped(self, role: str) -> bool:
-        return role in self._stations and self._stations[role].was_stopped
+    def _has_stopped(self) -> bool:
+        return bool(self.pump and self.pump.was_stopped)
 
 
 def bring_about(

@@ -83,7 +83,7 @@ class Session:
         rig, test = self.job.rig, self.job.test
         area, real_time = test.specification.collector.area, math.isfinite(self.clock.speed)
         equipment = self.job.equipment
-        converter = Converter(rig, test.fluid, area)
+        converter = Converter(rig, self.job.fluid, area)
         with ExitStack() as stack:
             guardian = None
             if real_time:  # else the rig lives and dies with this process

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from analysis.base.toml import validate
+from procedures.bench import table_name
 from rig.config.job import File
 from rig.config.layout import with_scales
 from rig.config.rig_file import Rig, rig_model
@@ -51,21 +52,23 @@ def switch_off(actuators: Actuators, with_pump: bool) -> OffReport:
     clock = RealClock(speed=rig.simulation.speed if rig.simulation else 1)
     failed = [f"{role} (the rig file lacks its address)" for role in actuators.unreachable]
     with rig_lock(actuators.connections), ThreadedPoller(actuators.connections) as poller:
-        safe = SafeState(rig.outdoors, poller.stations, rig.manual)
+        safe = SafeState(rig.outdoors, poller.stations, rig.manual, rig.air_loop)
         safe.is_covered = with_pump  # whoever asks for that has seen to the light
         secure_once(safe.without_moving, poller.complete)  # before anything else can take time
         poller.complete(Station.inspect, safe.left_running)
-        if pump := poller.stations.get("pump"):
+        if pump := safe.pump:
             safe.has_flow = pump.shows_on or not pump.connected
         demands = safe.demands
         for station in demands:
             station.is_secure &= station.demand == demands[station]
         bring_about(demands, poller, clock, lambda: None)
         if with_pump and not (failed or not_secure(demands)):
+            safe.run_on(clock, lambda: None)
             bring_about(dict.fromkeys(safe.left_running), poller, clock, lambda: None)
             demands |= dict.fromkeys(safe.left_running)
         states = {role: _state_of(s, s in demands) for role, s in poller.stations.items()}
-        states |= dict.fromkeys(sorted(rig.manual), "by hand: see to it yourself")
+        by_hand = (table_name(role, rig.air_loop) for role in sorted(rig.manual))
+        states |= dict.fromkeys(by_hand, "by hand: see to it yourself")
         failed += not_secure(demands)
         description = "" if failed else _description(safe, demands, with_pump)
         return OffReport(states, failed, f"{description} {safe.left_to_a_person}".strip())

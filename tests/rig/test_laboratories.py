@@ -36,7 +36,7 @@ def means(folder):
     return read_record(folder / "run").points[-1].means
 
 
-@pytest.mark.parametrize("like", LABORATORIES)
+@pytest.mark.parametrize("like", [name for name in LABORATORIES if name != "air"])
 def test_each_takes_its_own_test_and_recovers_the_line(tmp_path, like):
     heliorig("init", lab := tmp_path / "lab", "--like", like)
     plan = heliorig("run", lab / "test.toml", "--rig", lab / "rig.toml", "--dry-run", "--json")

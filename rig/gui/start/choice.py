@@ -15,6 +15,7 @@ from procedures.specification import with_programme
 from rig.config.job import File, Job, LoadedRig, LoadedTest
 from rig.gui.forms import anchored, value_at
 from rig.live.preflight import Survey, look_at
+from rig.simulated_specimen import usual_specimen
 from rig.simulation import SimulationOptions, simulated
 
 _EDITED = "# The levels as they were set in heliorig's window, for the run of the same name.\n"
@@ -42,7 +43,8 @@ class Choice:
         """Look at the instruments, and switch nothing on."""
         if self.speed is None:
             return job.rig, look_at(job.rig)
-        with simulated(job.rig, job.test, SimulationOptions()) as (_, document):
+        options = SimulationOptions(specimen=usual_specimen(job.test) or SimulationOptions.specimen)
+        with simulated(job.rig, job.test, options) as (_, document):
             rig = LoadedRig.of(job.rig.file, document)
             return rig, look_at(rig)
 
