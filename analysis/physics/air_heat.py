@@ -23,9 +23,12 @@ def useful_power_with_leak(
 
     Parameters
     ----------
-    mass_flow_in, mass_flow_out : ṁi and ṁo, in kg/s of moist air.
+    mass_flow_in : ṁi, in kg/s of moist air.
+    mass_flow_out : ṁo, likewise.
     heat_capacity : cp of the moist air, in J/(kg·K).
-    t_in, t_out, t_amb : Ti, To and Ta, in °C.
+    t_in : Ti, in °C.
+    t_out : To, in °C.
+    t_amb : Ta, in °C.
 
     References
     ----------

@@ -154,6 +154,8 @@ def test_off_in_the_sun_never_leaves_the_heater_on():
         del document["shade"]
         document["simulation"] = {"speed": 200.0, **laboratory.console}
         actuators = Actuators.of(File(rig.path, tomli_w.dumps(document)))
+        assert not look_at(LoadedRig.of(rig, document)).problems
+        laboratory.devices["heater"].write_register(273, 0)  # to auto
         laboratory.devices["blower"].write_register(0x2001, 3000)
         laboratory.devices["blower"].write_register(0x2000, 0x12)
         laboratory.run_freely(200.0)
@@ -163,7 +165,9 @@ def test_off_in_the_sun_never_leaves_the_heater_on():
             "left running",
         )
         assert "The blower runs on: cover the collector" in report.description
-        assert not look_at(LoadedRig.of(rig, document)).problems
+        began = laboratory.plant.time
+        assert switch_off(actuators, with_pump=True).states["blower"] == "confirmed off"
+        assert laboratory.plant.time - began > 100  # it ran on
 
 
 def test_a_nozzle_gives_its_flow_and_its_zero_error_none(tmp_path):
