@@ -124,14 +124,17 @@ def profile_document(subject: Subject, folder: Path) -> Document:
     """Return the standard's limits, overlaid with the user's profile, found from `folder`."""
     path = None if subject.analysis.profile is None else folder / subject.analysis.profile
     own = (path, read_document(path)) if path else None
-    return limits_of(subject.analysis.standard, own, subject.collector.is_unglazed)
+    return limits_of(subject.analysis.standard, own, subject)
 
 
 def limits_of(
-    standard: str, own: tuple[Path, Document] | None, is_unglazed: bool = False
+    standard: str, own: tuple[Path, Document] | None, subject: Subject | None = None
 ) -> Document:
+    """With a `subject`, they are those for its kind of collector."""
     document = overlay(*(read_document(_PROFILES / f"{n}.toml") for n in ("shared", standard)))
-    if is_unglazed:
+    if subject and subject.heats_air:
+        document = overlay(document, read_document(_PROFILES / f"{standard}-air.toml"))
+    if subject and subject.collector.is_unglazed:
         document = _for_unglazed(document, "steadiness", "conditions", "plan")
     if own:
         path, changes = own
