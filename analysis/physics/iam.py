@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.base.arrays import Floats, as_columns, as_floats
-from analysis.base.errors import UnsupportedError
+from analysis.base.errors import InputError, UnsupportedError
 from analysis.stats.estimate import coverage_factor
 
 STEEPEST = 70.0  # degrees; the law of b0 fails beyond
@@ -120,6 +120,53 @@ def iam_diffuse(b0: ArrayLike) -> Floats:
     0.909
     """
     return 1 / (1 + as_floats(b0))
+
+
+def iam_diffuse_table(
+    angles: ArrayLike,
+    modifiers: ArrayLike,
+    transversal_angles: ArrayLike | None = None,
+    transversal_modifiers: ArrayLike | None = None,
+) -> float:
+    """Return Kd: the mean of `iam_table` over an even sky.
+
+        Kd = ∫ K·cos θ dω / π, where K is K(θ), or KL(θL)·KT(θT) for tubes
+
+    It holds for light from the whole hemisphere. Each table runs straight from its last entry to
+    0 at 90°, so one that ends early gives too low a Kd. A data sheet's Kd is often a fitted one,
+    which may differ from this by 0.1.
+
+    Parameters
+    ----------
+    angles : of the only table, or of the longitudinal one, in degrees from 0 to 90.
+    modifiers : K at each of them, with no unit.
+    transversal_angles : of the table across the tubes, in degrees from 0 to 90.
+    transversal_modifiers : KT at each of them, with no unit.
+
+    References
+    ----------
+    ISO 9806.
+
+    Examples
+    --------
+    >>> angles = [10, 20, 30, 40, 50, 60, 70, 80]
+    >>> along = [1, 1, 0.99, 0.98, 0.97, 0.94, 0.89, 0.44]
+    >>> across = [1.24, 1.25, 1.29, 1.08, 1.23, 1.18, 1.15, 0.97]
+    >>> print(round(iam_diffuse_table(angles, along, angles, across), 3))
+    1.136
+    """
+    grid = np.arange(0.125, 90, 0.25)
+    along = iam_table(grid, angles, modifiers)
+    if transversal_angles is None and transversal_modifiers is None:
+        return float(np.average(along, weights=np.sin(2 * np.radians(grid))))
+    if transversal_angles is None or transversal_modifiers is None:
+        raise InputError("Give both transversal_angles and transversal_modifiers, or neither.")
+    across = iam_table(grid, transversal_angles, transversal_modifiers)
+    secant_squared = 1 / np.cos(np.radians(grid)) ** 2
+    # cos θ·dω, in the two projected angles
+    weights = np.outer(secant_squared, secant_squared)
+    weights /= (np.add.outer(secant_squared, secant_squared) - 1) ** 2
+    return float(along @ weights @ across / weights.sum())
 
 
 def fit_b0(incidence: ArrayLike, modifiers: ArrayLike) -> B0Fit:
