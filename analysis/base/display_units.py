@@ -50,10 +50,15 @@ _US = {
     "W/(m²K⁴)": ("W/(m^2*K^4)", "10⁻⁹ Btu/(h·ft²·°F⁴)", f"n{_FLUX}/delta_degF^4"),
     "J/(m³K)": ("J/(m^3*K)", "Btu/(h·ft²·°F·mph)", f"{_FLUX}/(delta_degF*mph)"),
     "s/m": ("s/m", "1/mph", "1/mph"),
+    "1/K": ("1/K", "%/°F", "percent/delta_degF"),
+    "Pa": ("Pa", "inH₂O", "inH2O"),
+    "Pa·s/kg": ("Pa*s/kg", "inH₂O/(lb/s)", "inH2O*s/lb"),
+    "Pa·s²/kg²": ("Pa*s^2/kg^2", "inH₂O/(lb/s)²", "inH2O*s^2/lb^2"),
     "m²K/W": ("m^2*K/W", "h·ft²·°F/Btu", "h*ft^2*delta_degF/Btu_it"),
     "J/(m²K)": ("J/(m^2*K)", "Btu/(ft²·°F)", "Btu_it/(ft^2*delta_degF)"),
 }
 _SI = {
+    "1/K": DisplayUnit("%/K", 0.01),
     "J/(m²K)": DisplayUnit("kJ/(m²K)", 1000.0),
     "W/(m²K⁴)": DisplayUnit("10⁻⁹ W/(m²K⁴)", 1e-9),
     "kWh sold": DisplayUnit("kWh"),
@@ -96,12 +101,13 @@ class Units(StrEnum):
     def interval(self, estimate: Uncertain) -> str:
         """Return "value ± u95", with no unit."""
         value = self.rounded_like(estimate, estimate.value)
-        return f"{value} ± {self.rounded_like(estimate, estimate.u95)}" if estimate.u95 else value
+        above_zero = self.display(estimate.unit).zero + estimate.u95  # an interval has no offset
+        return f"{value} ± {self.rounded_like(estimate, above_zero)}" if estimate.u95 else value
 
     def rounded_like(self, estimate: Uncertain, value: float) -> str:
         """Round a value as the estimate is: to two digits of its interval, and five of its own."""
-        size = self.display(estimate.unit).size
-        u95, magnitude = estimate.u95 / size, max(abs(estimate.value / size), 0.1)
+        unit = self.display(estimate.unit)
+        u95, magnitude = estimate.u95 / unit.size, max(abs(unit.of(estimate.value)), 0.1)
         most = 4 - math.floor(math.log10(magnitude))
         decimals = 1 - math.floor(math.log10(u95)) if 0 < u95 < math.inf else most - 1
-        return f"{value / size:z.{max(0, min(decimals, most))}f}"
+        return f"{unit.of(value):z.{max(0, min(decimals, most))}f}"

@@ -106,7 +106,12 @@ def net_long_wave(long_wave: ArrayLike, t_amb: ArrayLike) -> Floats:
     >>> print(net_long_wave(long_wave=320, t_amb=20).round(1))
     -98.8
     """
-    return as_floats(long_wave) - _STEFAN_BOLTZMANN * (as_floats(t_amb) + KELVIN) ** 4
+    return as_floats(long_wave) - black_body(t_amb)
+
+
+def black_body(celsius: ArrayLike) -> Floats:
+    """Return the W/m² that it radiates."""
+    return _STEFAN_BOLTZMANN * (as_floats(celsius) + KELVIN) ** 4
 
 
 def _in_the_light(irradiance: ArrayLike) -> Floats:

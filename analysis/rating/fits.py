@@ -66,6 +66,11 @@ class ModifierRow:
 class Incidence:
     b0: Estimate | None  # none, where K does not follow its law
     table: list[ModifierRow]
+    k50: Estimate | None = None  # of tubes, across them
+    kd: Estimate | None = None
+    k50_longitudinal: Estimate | None = None
+    kd_basis: str | None = None  # which Kd that is, in words
+    filled_table: list[ModifierRow] | None = None  # carried on to 80°, as Kd takes it
 
 
 @dataclass(frozen=True)
