@@ -21,12 +21,15 @@ RANGES = {
     "temp_air": (-70, 70),
     "wind_speed": (0, 75),
     "ghi": (-50, 1800),
+    "ghi_infrared": (40, 700),  # the sky's long-wave irradiance on level ground
+    "temp_dew": (-80, 45),
+    "relative_humidity": (1, 105),
 }
 
 
 @dataclass(frozen=True)
 class Weather:
-    """`hours` is indexed by the middle of each hour. In W/m², °C and m/s; NaN where missing."""
+    """`hours` is indexed by the middle of each hour. In W/m², °C, m/s and %; NaN where missing."""
 
     hours: pd.DataFrame
     site: Site

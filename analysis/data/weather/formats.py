@@ -16,6 +16,7 @@ from analysis.data.weather.hours import in_one_year, is_typical_year
 
 NAMES = "an EPW, TMY3, TMY2, PVGIS typical-year or NSRDB file"
 _TMY2 = {"DNI": "dni", "DHI": "dhi", "GHI": "ghi", "DryBulb": "temp_air", "Wspd": "wind_speed"}
+_TMY2 |= {"DewPoint": "temp_dew"}
 _OFFSET = re.compile(r"Irradiance Time Offset \(h\): *([-+\d.]+)")
 _HOUR = pd.Timedelta(hours=1)
 
@@ -69,6 +70,7 @@ def _pvgis_json(text: str) -> Read:
 def _pvgis(rows: pd.DataFrame, place: dict[str, Any], hours_later: float) -> Read:
     """The light is a satellite's, from so long after each row's time."""
     when = in_one_year(pd.DatetimeIndex(rows.index), 3600 * hours_later, float(place["longitude"]))
+    rows = rows.rename(columns={"IR(h)": "ghi_infrared"})
     return rows.set_axis(when).sort_index(), place | {"city": ""}
 
 
@@ -96,7 +98,7 @@ def _tmy2(text: str) -> Read:
         (plain := Path(folder) / "weather.tm2").write_text(text.rstrip() + "\n", "ascii", "replace")
         hours, place = read_tmy2(plain)
     hours = hours.rename(columns=_TMY2).set_axis(hours.index + _HOUR / 2)
-    hours[["temp_air", "wind_speed"]] /= 10
+    hours[["temp_air", "wind_speed", "temp_dew"]] /= 10
     return hours, place
 
 
