@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from analysis.base.errors import InputError, suggest
 from analysis.base.jsonable import FILE_NAME
-from analysis.base.toml import read_document, validate
+from analysis.base.toml import Document, read_document, validate
 from analysis.data.record.reader import is_run
 from analysis.findings import Findings, rating_in
 from analysis.rating.comparison import Comparison, compare_ratings
 from analysis.rating.data_sheet import DataSheet
+from analysis.rating.further import FurtherTests
 from analysis.rating.model import Rating
 from analysis.rating.stored import no_rating, read_rating
 
@@ -34,7 +35,8 @@ def annual_yield(collector: Source, weather: str | Path, **options: Any) -> "Ann
         coefficients; or a name in the catalogue, such as "iea-single-glazed".
     weather : an EPW, TMY3, TMY2, PVGIS or NSRDB file; or a log, with the option `setup`.
     options : those of `heliorig yield`, such as `tilt` and `azimuth` in degrees, and a list of
-        `temperatures` in °C.
+        `temperatures` in °C. `sky_model` is "isotropic", "hay-davies" or "perez", and
+        `scenocalc=True` takes ScenoCalc's conventions.
 
     Raises
     ------
@@ -43,7 +45,7 @@ def annual_yield(collector: Source, weather: str | Path, **options: Any) -> "Ann
     from analysis.annual.catalogue import CATALOGUE
     from analysis.annual.study import Study, carry_out, year_of
 
-    study = Study(weather=weather, **options)
+    study = Study.of(weather=weather, **options)
     if isinstance(collector, str | Path):
         name = str(collector).casefold()
         if name in CATALOGUE and not Path(collector).is_file():
@@ -88,7 +90,7 @@ def load_rating(source: Source, needs_area: bool = True) -> Rating:
         raise InputError(f"{path} holds neither a run nor a {FILE_NAME}.")
     if path.suffix.lower() == ".toml":
         document = read_document(path)
-        if not (needs_area or any(key == "flow" or key.endswith("_area") for key in document)):
+        if not (needs_area or _depends_on_its_area(document)):
             document = {"area": "1 m^2", **document}
         return validate(DataSheet, document, path).rating()
     if not is_run(path):
@@ -98,10 +100,17 @@ def load_rating(source: Source, needs_area: bool = True) -> Rating:
     return _rating_in(analyse(path), path)
 
 
+def _depends_on_its_area(sheet: Document) -> bool:
+    has_power = isinstance(cells := sheet.get("electrical"), dict) and "power" in cells
+    return has_power or any(k in ("flow", "pressure_drop") or k.endswith("_area") for k in sheet)
+
+
 def _rating_in(source: "Result | Prediction", name: object) -> Rating:
     if isinstance(source, Findings):
         if (rating := rating_in(source)) is None:
-            raise no_rating(name, has_indicative=source.indicative is not None)
+            raise no_rating(
+                name, source.indicative is not None, FurtherTests.model_validate(source)
+            )
         return rating
     from analysis.design.prediction import Prediction, predicted_rating
 

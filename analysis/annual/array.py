@@ -22,6 +22,8 @@ REDUCTIONS = {
     "trough": (0.95, 0.98, 1.0, 0.98, 0.95, 0.90),
     "central-receiver": (1.0, 1.0, 1.0, 0.99, 0.95, 0.90),
 }
+NOT_IN_THE_REPORT = ("unglazed", "air")  # which take a flat plate's factors
+REDUCTIONS |= dict.fromkeys(NOT_IN_THE_REPORT, REDUCTIONS["flat-plate"])
 _LEAST_LIT = 0.1  # of a module's tube; with less, its K says little about a longer one
 
 
@@ -44,15 +46,17 @@ class Rows(Section):
     def shaded(self, light: Light, year: Year) -> Light:
         """Return the mean over all rows, of which the first is free (Bankston, eqs. 17 and 18).
 
-        A row behind it also sees less sky, and ground that is taken to lie in shade.
+        A row behind it also sees less sky, and ground that is taken to lie in shade. It loses
+        the same share of any sky as of an even one.
         """
         from pvlib.bifacial.utils import vf_row_sky_2d_integ
 
         on_the_ground = year.dni * np.maximum(np.cos(np.radians(year.zenith)), 0)
         seen = vf_row_sky_2d_integ(light.tilt.ravel(), self.ground_cover)
+        in_the_open = (1 + np.cos(np.radians(light.tilt))) / 2
         behind = {
             "beam": np.minimum(light.beam, on_the_ground / self.ground_cover),
-            "sky": year.dhi * seen.reshape(year.dhi.shape),
+            "sky": light.sky * seen.reshape(year.dhi.shape) / in_the_open,
             "ground": 0.0,
         }
         count = self.count

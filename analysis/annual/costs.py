@@ -51,7 +51,10 @@ class Price(Section):
         given = zip((self.materials, self.labour), _USUAL.get(kind, (None, None)), strict=True)
         materials, labour = (usual if own is None else own for own, usual in given)
         if materials is None or labour is None:
-            raise InputError(f"The price of a {kind} needs materials and labour, or installed.")
+            raise InputError(
+                f"The price of a collector of the kind '{kind}' needs materials and labour, or "
+                "installed."
+            )
         equipment = self.module * (1 + materials)
         parts = {"module": self.module, "materials": materials * self.module}
         parts |= {"labour": labour * equipment}

@@ -10,6 +10,7 @@ from analysis.physics.geometry import IncidenceAngles, incidence_angles
 
 MOUNTS = ("fixed", "polar", "east-west", "north-south", "two-axis")
 ONE_AXIS = MOUNTS[1:4]
+SKY_MODELS = ("isotropic", "hay-davies", "perez")
 
 
 @dataclass(frozen=True)
@@ -41,8 +42,8 @@ class Light:
         return self.beam + self.sky + self.ground
 
 
-def light_on(mounting: Mounting, year: Year, albedo: float) -> Light:
-    """The sky is isotropic, and the ground reflects the global irradiance."""
+def light_on(mounting: Mounting, year: Year, albedo: float, sky_model: str = "isotropic") -> Light:
+    """The light from around the sun counts as the sky's. The ground reflects the global light."""
     from pvlib import irradiance
 
     tilt, azimuth = orientation(mounting, year.site.latitude, year.zenith, year.azimuth)
@@ -51,11 +52,29 @@ def light_on(mounting: Mounting, year: Year, albedo: float) -> Light:
         angles = angles._replace(longitudinal=angles.incidence, transversal=0 * angles.incidence)
     return Light(
         beam=year.dni * np.maximum(np.cos(np.radians(angles.incidence)), 0),
-        sky=irradiance.isotropic(tilt, year.dhi),
+        sky=_from_the_sky(sky_model, tilt, azimuth, year),
         ground=irradiance.get_ground_diffuse(tilt, year.ghi, albedo),
         tilt=tilt,
         angles=angles,
     )
+
+
+def _from_the_sky(model: str, tilt: Floats, azimuth: Floats, year: Year) -> Floats:
+    """With the sun below the horizon, every sky is even."""
+    from pvlib import irradiance
+
+    even: Floats = irradiance.isotropic(tilt, year.dhi)
+    if model == "isotropic":
+        return even
+    day = np.arange(year.dhi.size) // 24 + 1
+    hourly = (tilt, azimuth, year.zenith, year.azimuth, year.dni, year.ghi, year.dhi)
+    with np.errstate(invalid="ignore", divide="ignore"):  # Perez divides by the diffuse light
+        uneven = irradiance.get_sky_diffuse(
+            *(values.ravel() for values in hourly),
+            dni_extra=irradiance.get_extra_radiation(day),
+            model=model.replace("-", ""),
+        ).reshape(even.shape)
+    return np.where((year.zenith < 90) & np.isfinite(uneven), uneven, even)
 
 
 def orientation(

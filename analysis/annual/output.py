@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.annual.collectors import CollectorModel, Response
+from analysis.annual.by_products import electricity, hottest_stagnation, pumping_power
+from analysis.annual.collectors import CollectorModel, Response, passed_light
 from analysis.annual.costs import OWN, Cost, Prices
 from analysis.annual.light import ONE_AXIS, Light, Mounting, light_on
 from analysis.annual.storage import Sizing, size
@@ -34,6 +35,10 @@ class Yield:
     extrapolated: bool
     array_kwh_per_m2: float | None = None
     cost_per_kwh: float | None = None
+    electricity_kwh_per_m2: float | None = None
+    electricity_u95: float | None = None
+    monthly_electricity_kwh_per_m2: list[float] | None = None
+    pumping_kwh_per_m2: float | None = None  # hydraulic, for the collector's own pressure drop
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +54,7 @@ class Output:
     storage: Sizing | None = None
     system_cost: float | None = None
     system_cost_per_kwh: float | None = None
+    hottest_stagnation: float | None = None  # °C
 
 
 @dataclass(frozen=True)
@@ -58,6 +64,8 @@ class Scenario:
     at_mean: bool  # they are the fluid's mean, and not the inlet's
     albedo: float
     system: System | None
+    sky_model: str
+    scenocalc: bool
 
 
 def output_of(
@@ -67,7 +75,7 @@ def output_of(
     is_named: bool,
     warnings: list[Notice],
 ) -> Output:
-    light = light_on(mounting, scenario.year, scenario.albedo)
+    light = light_on(mounting, scenario.year, scenario.albedo, scenario.sky_model)
     yields = [_yield(collector, scenario, light, t) for t in scenario.temperatures]
     output = Output(
         name=collector.name,
@@ -77,13 +85,17 @@ def output_of(
         irradiation_kwh_per_m2=float(light.total.sum() / 1000),
         yields=yields,
     )
+    if rating := collector.rating:
+        yields = [_with_by_products(y, collector, scenario, light) for y in yields]
+        hottest = hottest_stagnation(rating, light, scenario.year)
+        output = replace(output, yields=yields, hottest_stagnation=hottest)
     if (system := scenario.system) is None:
         return output
     year, is_in_rows = scenario.year, collector.mounting is None and mounting.mount != "two-axis"
     if system.rows and is_in_rows:
         light = system.rows.shaded(light, year)
     if system.trough and collector.kind == "trough" and mounting.mount in ONE_AXIS:
-        rating = collector.rating  # the catalogue's trough has none, and no end loss in its K
+        # The catalogue's trough has no rating, and no end loss in its K.
         module = (rating.end_loss_length or system.trough.tested_length) if rating else None
         light = system.trough.with_end_loss(light, module)
     response = _response(collector, scenario, light)
@@ -104,6 +116,7 @@ def output_of(
 
 def _response(collector: CollectorModel, scenario: Scenario, light: Light) -> Response:
     response = collector.respond(light, scenario.year)
+    response = response._replace(runs_in_the_dark=scenario.scenocalc)
     return response._replace(half_rise=0.0) if scenario.at_mean else response
 
 
@@ -130,6 +143,31 @@ def _yield(
     total = float(monthly.sum())
     return Yield(
         temperature, total, u95, int(hours.sum()), monthly.tolist(), hours.tolist(), is_beyond
+    )
+
+
+def _with_by_products(
+    found: Yield, collector: CollectorModel, scenario: Scenario, light: Light
+) -> Yield:
+    rating, year = collector.rating, scenario.year
+    assert rating is not None
+    if (pumping := pumping_power(rating)) is not None:
+        found = replace(found, pumping_kwh_per_m2=pumping * found.hours / 1000)
+    if rating.parameters.electrical_efficiency is None:
+        return found
+
+    def monthly(rated: CollectorParameters) -> Floats:
+        response = _response(collector.with_parameters(rated), scenario, light)
+        passed = passed_light(rating, rated, collector.assumptions, light)
+        hourly = electricity(rated, passed, response, found.temperature - year.temp_air, year)
+        return np.asarray(np.bincount(MONTH_OF_DAY, hourly.sum(axis=1) / 1000), dtype=float)
+
+    total = rating.estimate(lambda rated: float(monthly(rated).sum()))
+    return replace(
+        found,
+        electricity_kwh_per_m2=total.value,
+        electricity_u95=total.u95 if rating.errors else None,
+        monthly_electricity_kwh_per_m2=monthly(rating.parameters).tolist(),
     )
 
 

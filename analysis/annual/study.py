@@ -4,15 +4,18 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
+from analysis.annual.array import NOT_IN_THE_REPORT
+from analysis.annual.by_products import about_the_by_products
 from analysis.annual.catalogue import CATALOGUE
-from analysis.annual.collectors import CollectorModel, rated
-from analysis.annual.light import MOUNTS, Mounting, equator
+from analysis.annual.collectors import Assumptions, CollectorModel, rated, takes_kd, takes_long_wave
+from analysis.annual.exposure import NEAR_THE_GROUND, about_the_long_wave, about_the_wind
+from analysis.annual.light import MOUNTS, SKY_MODELS, Mounting, equator
 from analysis.annual.output import Output, Scenario, Yield, output_of
 from analysis.annual.system import System, load_system
 from analysis.annual.weather_log import read_weather_log
-from analysis.annual.year import whole_year
+from analysis.annual.year import Year, whole_year
 from analysis.base.errors import InputError, suggest
 from analysis.base.jsonable import plain
 from analysis.base.notices import Notice, hint
@@ -22,8 +25,15 @@ from analysis.physics.efficiency import REFERENCE_WIND
 from analysis.physics.geometry import TUBES
 from analysis.rating.conversions import on_area
 from analysis.rating.model import Rating
+from analysis.rating.modifiers import about_the_light
 
 TEMPERATURES = (30.0, 50.0, 70.0, 90.0)
+SCENOCALC: dict[str, Any] = {
+    "temperatures": (25.0, 50.0, 75.0),
+    "at_mean": True,
+    "sky_model": "hay-davies",
+    "albedo": 0.2,
+}
 UNGLAZED = 9.0  # W/(m²K) of a1, which no covered collector reaches
 
 
@@ -42,19 +52,44 @@ class Study:
     split: str | None = None
     setup: str | Path | None = None
     system: str | Path | None = None
+    sky_model: str = "isotropic"
+    wind_factor: float = NEAR_THE_GROUND
+    scenocalc: bool = False
+
+    @classmethod
+    def of(cls, **options: Any) -> Self:
+        """With `scenocalc`, its conventions are the defaults, and no option may contradict them."""
+        return cls(**(SCENOCALC if options.get("scenocalc") else {}) | options)
 
     def __post_init__(self) -> None:
         ranges = [("temperature", t, -30, 500) for t in self.temperatures]
         ranges += [("tilt", self.tilt or 0, 0, 90), ("azimuth", self.azimuth or 0, 0, 360)]
+        ranges += [("wind factor", self.wind_factor, 0, 2)]
         for name, value, low, high in (*ranges, ("albedo", self.albedo, 0, 1)):
             if not low <= value <= high:
                 hint = " North is 0, and south 180." * (name == "azimuth")
                 raise InputError(f"The {name} must be from {low} to {high}, not {value:g}.{hint}")
         if not len(self.temperatures):
             raise InputError("Give at least one temperature.")
-        for word, known in ((self.mount or "fixed", MOUNTS), (self.tubes, TUBES)):
+        words = (self.mount or "fixed", MOUNTS), (self.tubes, TUBES), (self.sky_model, SKY_MODELS)
+        for word, known in words:
             if word not in known:
                 raise InputError(f"'{word}' is not known; {suggest(word, known)}")
+        if self.scenocalc:
+            self._check_scenocalc()
+
+    def _check_scenocalc(self) -> None:
+        kept = {
+            "25, 50 and 75 °C": set(self.temperatures) <= set(SCENOCALC["temperatures"]),
+            "the fluid's mean temperature": self.at_mean,
+            "the sky model hay-davies": self.sky_model == SCENOCALC["sky_model"],
+            "an albedo of 0.2": self.albedo == SCENOCALC["albedo"],
+        }
+        if broken := [convention for convention, is_kept in kept.items() if not is_kept]:
+            raise InputError(
+                f"--scenocalc takes {broken[0]}, and another option contradicts that. Leave that "
+                "option out, or use --sky-model hay-davies --mean in place of --scenocalc."
+            )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +98,8 @@ class Annual:
 
     yields: list[Yield]
     temperature_of: str  # "inlet" or "mean"
+    sky_model: str = "isotropic"
+    scenocalc: bool = False
     weather: dict[str, Any]
     collector: Output
     catalogue: list[Output]
@@ -83,7 +120,9 @@ def sources_of(annual: Annual) -> list[Path]:
 def year_of(rating: Rating, study: Study) -> Annual:
     """On the gross area where that is known, since the catalogue is."""
     gross = on_area(rating, "gross") if "gross" in rating.areas else rating
-    return carry_out(study, rated(gross, study.tubes))
+    return carry_out(
+        study, rated(gross, Assumptions(study.tubes, study.wind_factor, study.scenocalc))
+    )
 
 
 def carry_out(study: Study, collector: CollectorModel) -> Annual:
@@ -93,7 +132,13 @@ def carry_out(study: Study, collector: CollectorModel) -> Annual:
     warnings = list(weather.warnings)
     year, site = whole_year(weather, study.split, warnings), weather.site
     scenario = Scenario(
-        year, list(map(float, study.temperatures)), study.at_mean, study.albedo, system
+        year,
+        list(map(float, study.temperatures)),
+        study.at_mean,
+        study.albedo,
+        system,
+        study.sky_model,
+        study.scenocalc,
     )
     mounting = _mounting(collector, study, site)
     output = output_of(collector, mounting, scenario, True, warnings)
@@ -105,11 +150,16 @@ def carry_out(study: Study, collector: CollectorModel) -> Annual:
     warnings += _about_the_mounting(mounting, study, site, system)
     if collector.rating:
         warnings += _about_the_rating(collector.rating, output, system)
+        warnings += _about_the_weather(collector.rating, collector.assumptions, year)
+        warnings += _about_the_kind(collector.rating, collector.assumptions, system)
+        warnings += about_the_by_products(collector.rating, max(study.temperatures))
         warnings += _about_the_ends(collector.rating, system)
     prices = system.prices if system else None
     return Annual(
         yields=output.yields,
         temperature_of="mean" if study.at_mean else "inlet",
+        sky_model=study.sky_model,
+        scenocalc=study.scenocalc,
         weather={
             "name": weather.name,
             "latitude": site.latitude,
@@ -176,6 +226,46 @@ def _about_the_ends(rating: Rating, system: System | None) -> Iterator[Notice]:
         )
 
 
+def _about_the_weather(rating: Rating, assumptions: Assumptions, year: Year) -> Iterator[Notice]:
+    rated, is_unglazed = rating.parameters, rating.kind == "unglazed"
+    if rated.has_wind:
+        yield about_the_wind(year, assumptions.wind_factor)
+    elif rated.a1 > UNGLAZED or is_unglazed:
+        yield Notice(
+            "wind-of-the-test",
+            "So large a loss depends on the wind. These yields are for the wind of the test.",
+        )
+    if takes_long_wave(rating, assumptions):
+        yield from about_the_long_wave(year)
+    elif rated.has_long_wave:
+        yield Notice(
+            "long-wave-left-out",
+            "The long-wave terms a4 and a7 are left out, so the yields are too high. They count "
+            'with --scenocalc, or for a collector of kind = "unglazed".',
+        )
+    elif is_unglazed:
+        text = "No a4 is known, so the loss to a clear sky is left out. The yields may be too high."
+        yield Notice("long-wave-left-out", text)
+
+
+def _about_the_kind(
+    rating: Rating, assumptions: Assumptions, system: System | None
+) -> Iterator[Notice]:
+    is_derived = takes_kd(rating, assumptions) and not rating.parameters.kd
+    if (is_derived or rating.kd_basis) and rating.kind != "trough":
+        yield Notice("kd-derived", about_the_light(rating))
+    yield from (remark for remark in rating.remarks if remark.code in ("one-plane", "b0-not-used"))
+    if rating.heats_air:
+        text = f"These yields hold at {rating.mass_flow:.3g} kg/s of air, and at no other flow."
+        yield Notice("at-its-own-flow", text)
+    if system and rating.kind in NOT_IN_THE_REPORT:
+        yield Notice(
+            "reductions-of-a-flat-plate",
+            f"There are no usual reductions for the kind '{rating.kind}', so a flat plate's stand "
+            "in for any that you do not give.",
+        )
+
+
 def _about_the_rating(rating: Rating, output: Output, system: System | None) -> Iterator[Notice]:
     rated = rating.parameters
     yield from rating.notices
@@ -207,21 +297,6 @@ def _about_the_rating(rating: Rating, output: Output, system: System | None) -> 
         yield Notice(
             "no-modifier",
             "No incidence angle modifier is known. K is taken as 1, so the yields are too high.",
-        )
-    if rated.has_wind:
-        yield Notice(
-            "wind-assumed",
-            "The collector's wind is taken as half the weather's, or 3 m/s where that has none.",
-        )
-    elif rated.a1 > UNGLAZED:
-        yield Notice(
-            "wind-of-the-test",
-            "So large a loss depends on the wind. These yields are for the wind of the test.",
-        )
-    if rated.has_long_wave:
-        yield Notice(
-            "long-wave-left-out",
-            "The long-wave terms a4 and a7 are left out, so the yields are too high.",
         )
     if rating.errors and not rating.calibrated:
         yield Notice("scatter-only", "The intervals cover the test's scatter only.")

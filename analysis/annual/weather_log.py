@@ -23,6 +23,14 @@ from analysis.data.weather import RANGES, Weather, possible
 from analysis.data.weather.hours import FINE, HOUR, hourly, in_one_year, is_typical_year
 
 _UNITS = {**dict.fromkeys(("ghi", "dni", "dhi"), "W/m^2"), "t_amb": "degC", "wind": "m/s"}
+_UNITS |= {"long_wave": "W/m^2", "dew_point": "degC", "humidity": "%"}
+_AS_IN_PVLIB = {
+    "t_amb": "temp_air",
+    "wind": "wind_speed",
+    "long_wave": "ghi_infrared",
+    "dew_point": "temp_dew",
+    "humidity": "relative_humidity",
+}
 _TO_MIDDLE = {"start": 0.5, "middle": 0.0, "end": -0.5}
 
 
@@ -37,6 +45,9 @@ class WeatherColumns(ChannelMap):
     dni: Column | None = None
     dhi: Column | None = None
     wind: Column | None = None
+    long_wave: Column | None = None  # what arrives on level ground
+    dew_point: Column | None = None
+    humidity: Column | None = None
 
     @property
     def units(self) -> dict[str, str]:
@@ -85,7 +96,7 @@ def read_weather_log(path: Path, setup_path: Path) -> Weather:
     order = chronological(
         rows.assign(time=middles), sources, basis, lambda n: f"row {n + 1}", warnings
     )
-    rows = rows.iloc[order].rename(columns={"t_amb": "temp_air", "wind": "wind_speed"})
+    rows = rows.iloc[order].rename(columns=_AS_IN_PVLIB)
     if rows["temp_air"].between(RANGES["temp_air"][1], 135).mean() > 0.01:
         raise InputError(f"{path}: the air is often above 70 °C. Are the values in °F?")
     readings = possible(rows.reindex(columns=list(RANGES)))

@@ -43,7 +43,10 @@ class Year:
     dni: Floats
     dhi: Floats
     temp_air: Floats
-    wind_speed: Floats  # NaN where it is not known
+    wind_speed: Floats  # this and the rest are NaN where they are not known
+    ghi_infrared: Floats | float = np.nan
+    temp_dew: Floats | float = np.nan
+    relative_humidity: Floats | float = np.nan
 
 
 def whole_year(weather: Weather, split: str | None, warnings: list[Notice]) -> Year:
@@ -84,7 +87,7 @@ def _in_whole_days(hours: pd.DataFrame, site: Site) -> pd.DataFrame:
 
 def _interpolated(days: pd.DataFrame, warnings: list[Notice]) -> pd.DataFrame:
     filled, is_filled = days.copy(), np.zeros(len(days), dtype=bool)
-    for name in (*_NEEDED, "wind_speed"):
+    for name in (*_NEEDED, "wind_speed", "ghi_infrared", "temp_dew", "relative_humidity"):
         missing = days[name].isna()
         is_short = missing & (missing.groupby((~missing).cumsum()).transform("sum") <= SHORT_GAP)
         filled.loc[is_short, name] = (

@@ -2,43 +2,139 @@
 
 import json
 import re
-from collections.abc import Callable
-
-import numpy as np
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 from analysis.base.display_units import Units
+from analysis.base.errors import InputError
 from analysis.base.notices import Notice
-from analysis.physics.iam import iam_b0
-from analysis.rating.conversions import (
-    BEAM_SHARE,
-    diffuse_modifier,
-    hemispherical_share,
-    inlet_basis,
-    on_area,
-)
+from analysis.data.channels import PLANES
+from analysis.rating.conversions import hemispherical_share, inlet_basis, on_area
 from analysis.rating.data_sheet import WATER
+from analysis.rating.editions import (
+    EDITIONS,
+    HELD,
+    NAMES_OF_2013,
+    Listing,
+    lost_in_the_unglazed_form,
+    unglazed_form,
+    what_is_lost,
+    written_in,
+)
 from analysis.rating.model import Rating
-from analysis.rating.parameters import WEATHER_TERMS
-
-Listing = dict[str, float]
+from analysis.rating.modifiers import (
+    MOST_MISFIT,
+    Law,
+    about_the_light,
+    beam_efficiency,
+    diffuse_modifier,
+    is_biaxial,
+    modifier_in_plane,
+    nearest_law,
+)
+from analysis.rating.parameters import UNITS, WEATHER_TERMS
 
 _WATER_DENSITY = 1000.0  # kg/m³
+_LAW_TERMS = {"srcc": 2, "sam": 1, "energyplus": 2}  # for which each has room
+_FORMS = {"eta0_hem": ".3f", "eta0_b": ".3f", "kd": ".2f", "a1": ".3f", "a2": ".4f", "a3": ".3f"}
+_FORMS |= {"a4": ".3f", "a5": ".0f", "a6": ".4f", "a7": ".4f", "a8": ".3e"}
+_FORMS |= {"bu": ".4f", "b1": ".3f", "b2": ".3f", "emittance_ratio": ".3f"}
+_LIKE = {old: new for new, old in NAMES_OF_2013.items()} | {"bu": "a6", "b1": "a1", "b2": "a3"}
+_SYMBOLS = {"eta0_hem": "η0,hem", "eta0_b": "η0,b", "kd": "Kd", "emittance_ratio": "ε/α"}
 
 
-def iso9806(rating: Rating) -> Listing:
-    rated, kd = rating.parameters, diffuse_modifier(rating)
-    listing = {"area": rated.area, "eta0_hem": rated.eta0}
+def iso9806(rating: Rating, edition: int = HELD) -> Listing:
+    rated = rating.parameters
+    kd, eta0_b = diffuse_modifier(rating, rated), beam_efficiency(rating, rated)
+    held = {"area": rated.area, "eta0_hem": rated.eta0, "eta0_b": eta0_b}
     if kd is not None:
-        eta0_b = rated.eta0_b or rated.eta0 / (1 - _diffuse_share(rating) * (1 - kd))
-        listing |= {"eta0_hem": eta0_b * hemispherical_share(kd), "eta0_b": eta0_b, "kd": kd}
-    names = ("a1", "a2", "a5", *WEATHER_TERMS, "b0")
-    return listing | {name: rated.known[name] for name in names if name in rated.known}
+        held |= {"eta0_hem": eta0_b * hemispherical_share(kd), "kd": kd}
+    names = ("a1", "a2", "a5", *WEATHER_TERMS, "a8", "b0")
+    held |= {name: rated.known[name] for name in names if name in rated.known}
+    unglazed = unglazed_form(held) if _has_unglazed_form(rating, edition) else {}
+    return written_in(edition, held) | unglazed
 
 
-def _diffuse_share(rating: Rating) -> float:
-    """Where it was not measured, the standard's. A trough is rated on the beam."""
-    usual = 0.0 if rating.kind == "trough" else 1 - BEAM_SHARE
-    return usual if rating.diffuse_share is None else rating.diffuse_share
+def _has_unglazed_form(rating: Rating, edition: int) -> bool:
+    return edition == 2013 and rating.kind == "unglazed" and rating.parameters.has_wind
+
+
+def lost_in_edition(rating: Rating, edition: int) -> Iterator[Notice]:
+    held = iso9806(rating)
+    yield from what_is_lost(edition, held, rating.tested_to)
+    if _has_unglazed_form(rating, edition):
+        yield from lost_in_the_unglazed_form(held)
+    if edition != HELD and held.get("a6") and ("b0" in held or rating.modifier_tables):
+        yield Notice(
+            "modifier-not-moved",
+            "Between editions η0,b and Kd move with a6, and Kb is left as it is. So the power is "
+            "the same at normal incidence and in diffuse light, and differs a little at an angle.",
+        )
+
+
+def described(name: str) -> tuple[str, str]:
+    """Return the symbol and the SI unit of a parameter of any edition."""
+    return _SYMBOLS.get(name, name), UNITS.get(_LIKE.get(name, name), "")
+
+
+def modifier_rows(rating: Rating) -> list[list[str]]:
+    """Return K at every 10°, under its angles; nothing, where no modifier is known."""
+    if rating.parameters.b0 is None and not rating.modifier_tables:
+        return []
+    angles, rated = range(10, 90, 10), rating.parameters
+    rating = replace(rating, modifier_tables={}) if _goes_by_b0(rating) else rating
+    planes = dict(zip(("KL", "KT"), PLANES, strict=True))
+    rows = [
+        [label, *(f"{modifier_in_plane(rating, plane, at, rated):.2f}" for at in angles), "0.00"]
+        for label, plane in (planes if is_biaxial(rating) else {"Kb": "incidence"}).items()
+    ]
+    return [["θ", *(f"{angle}°" for angle in angles), "90°"], *rows]
+
+
+def _goes_by_b0(rating: Rating) -> bool:
+    is_tabulated_trough = rating.kind == "trough" and rating.modifier_tables
+    return rating.parameters.b0 is not None and not is_tabulated_trough
+
+
+def about_the_rows(rating: Rating) -> str:
+    if _goes_by_b0(rating):
+        return "Kb is from b0, also beyond the tested angles."
+    return "K is linear between the table's angles, and from the last to 0 at 90°."
+
+
+def _law(rating: Rating, convention: str) -> Law | None:
+    """The rating's own b0, or else what the convention has room for, if that follows the table."""
+    if (b0 := rating.parameters.b0) is not None:
+        return Law(b0, 0.0, 0.0, 90.0)
+    law = nearest_law(rating, _LAW_TERMS[convention])
+    return law if law and law.misfit <= MOST_MISFIT else None
+
+
+def about_the_modifier(rating: Rating, convention: str) -> Iterator[Notice]:
+    """Say what became of a modifier that is no b0."""
+    if rating.parameters.b0 is not None:
+        return
+    if not rating.modifier_tables:
+        yield Notice("no-modifier", "b0 is not known, so there is no incidence angle modifier.")
+    elif convention in _LAW_TERMS:
+        yield _about_the_law(rating, convention)
+
+
+def _about_the_law(rating: Rating, convention: str) -> Notice:
+    title, terms = CONVENTIONS[convention][0], _LAW_TERMS[convention]
+    room = f"{title} has room for {'b0' if terms == 1 else 'b0 and b1'} only"
+    if (law := nearest_law(rating, terms)) is None:
+        return Notice("modifier-left-out", f"{room}, and the table has no angle up to 60° to fit.")
+    table = "the mean of KL·KT around the normal" if is_biaxial(rating) else "the table"
+    misfit = f"misses {table} by up to {law.misfit:.3f}, at angles up to {law.up_to:.0f}°"
+    if law.misfit > MOST_MISFIT:
+        return Notice(
+            "modifier-left-out",
+            f"{room}. The best fit {misfit}, so the modifier is left out, and a yield from this "
+            "form will be wrong.",
+        )
+    planes = " It cannot tell the two planes apart." * is_biaxial(rating)
+    return Notice("modifier-fitted", f"{room}. The fit {misfit}.{planes}")
 
 
 def srcc(rating: Rating) -> Listing:
@@ -46,17 +142,19 @@ def srcc(rating: Rating) -> Listing:
     rated, (intercept, first, second) = rating.parameters, inlet_basis(rating, degree=2)
     listing = {"area": rated.area, "y_intercept": rated.fr_ta, "slope": -rated.fr_ul}
     listing |= {"c0": intercept, "c1": -first, "c2": -second}
-    return listing | ({} if rated.b0 is None else {"b0": -rated.b0})
+    if law := _law(rating, "srcc"):
+        listing |= {"b0": -law.b0} | ({"b1": -law.b1} if law.b1 else {})
+    return listing
 
 
 def sam(rating: Rating) -> Listing:
     """For its solar water heating model. The flow is that of water with the same ṁ·cp."""
-    rated = rating.parameters
+    rated, law = rating.parameters, _law(rating, "sam")
     return {
         "area_coll": rated.area,
         "FRta": rated.fr_ta,
         "FRUL": rated.fr_ul,
-        **({} if rated.b0 is None else {"iam": rated.b0}),
+        **({"iam": law.b0} if law else {}),
         "test_fluid": 0,
         "test_flow": rating.mass_flow * rating.heat_capacity / WATER,
     }
@@ -68,34 +166,16 @@ def energyplus(rating: Rating) -> Listing:
     return {**inlet, "test_flow": rating.mass_flow * rating.heat_capacity / WATER / _WATER_DENSITY}
 
 
-def _iso9806_text(rating: Rating) -> str:
-    p = iso9806(rating)
-    labels = {
-        "eta0_hem": "η0,hem\t{:.3f}\t",
-        "eta0_b": "η0,b\t{:.3f}\t",
-        "kd": "Kd\t{:.2f}\t",
-        "a1": "a1\t{:.3f}\tW/(m²K)",
-        "a2": "a2\t{:.4f}\tW/(m²K²)",
-        "a3": "a3\t{:.3f}\tJ/(m³K)",
-        "a4": "a4\t{:.3f}\t",
-        "a5": "a5\t{:.0f}\tJ/(m²K)",
-        "a6": "a6\t{:.4f}\ts/m",
-        "a7": "a7\t{:.4f}\ts/m",
-    }
+def iso9806_text(rating: Rating, edition: int = HELD) -> str:
+    p = iso9806(rating, edition)
     lines = [f"A\t{p['area']:.3f}\tm² {rating.area_basis}"]
-    lines += [form.format(p[name]).rstrip() for name, form in labels.items() if name in p]
-    if "b0" in p:
-        angles = np.arange(10, 90, 10)
-        modifiers = iam_b0(angles, p["b0"])
-        lines.append("\t".join(["θ", *(f"{angle}°" for angle in angles), "90°"]))
-        lines.append("\t".join(["Kb", *(f"{k:.2f}" for k in modifiers), "0.00"]))
-        lines.append("Kb is from b0, also beyond the tested angles.")
-    if rating.kind == "trough" and not rating.parameters.kd:
-        lines.append("Kd is taken as 0, since a trough cannot focus diffuse light.")
-    elif "kd" in p and not rating.parameters.kd:
-        share = 0 if rating.parameters.eta0_b else 100 * _diffuse_share(rating)
-        lines.append(f"Kd is 1/(1 + b0). The test's light is taken as {share:.0f} % diffuse.")
-    return "\n".join(lines)
+    for key, form in _FORMS.items():
+        if (name := NAMES_OF_2013.get(key, key) if edition == 2013 else key) in p:
+            symbol, unit = described(name)
+            lines.append(f"{symbol}\t{p[name]:{form}}\t{unit}".rstrip())
+    if rows := modifier_rows(rating):
+        lines += [*map("\t".join, rows), about_the_rows(rating)]
+    return "\n".join([*lines, about_the_light(rating), f"The edition is {EDITIONS[edition]}."])
 
 
 def _srcc_text(rating: Rating) -> str:
@@ -111,7 +191,8 @@ def _srcc_text(rating: Rating) -> str:
             f"    Y intercept {p['y_intercept']:.3f}, slope {slope}",
         ]
     if "b0" in p:
-        lines.append(f"Kτα = 1 {p['b0']:+.3f}(1/cos θ − 1)")
+        second_term = f" {p['b1']:+.3f}(1/cos θ − 1)²" if "b1" in p else ""
+        lines.append(f"Kτα = 1 {p['b0']:+.3f}(1/cos θ − 1){second_term}")
     return "\n".join(lines)
 
 
@@ -125,6 +206,7 @@ def _energyplus_text(rating: Rating) -> str:
     p = energyplus(rating)
     # These marks end a field or an object there, or begin a comment.
     name = " ".join(re.sub(r"[,;!#]", " ", rating.name).split())[:100] or "Collector"
+    lacking = ": left out" if rating.modifier_tables else ": not measured"
     fields = [
         (f"{name},", "Name"),
         (f"{p['area']:.4f},", "Gross Area {m2}"),
@@ -136,16 +218,16 @@ def _energyplus_text(rating: Rating) -> str:
         (f"{p['c2']:z.5f},", "Efficiency coefficient 3 {W/m2-K2}"),
         (
             f"{p['b0']:.4f}," if "b0" in p else ",",
-            "Modifier coefficient 2" + ": not measured" * ("b0" not in p),
+            "Modifier coefficient 2" + lacking * ("b0" not in p),
         ),
-        ("0;", "Modifier coefficient 3"),
+        (f"{p['b1']:.4f};" if "b1" in p else "0;", "Modifier coefficient 3"),
     ]
     lines = (f"  {value:<14} !- {label}" for value, label in fields)
     return "\n".join(["SolarCollectorPerformance:FlatPlate,", *lines])
 
 
 CONVENTIONS: dict[str, tuple[str, Callable[[Rating], Listing], Callable[[Rating], str]]] = {
-    "iso9806": ("ISO 9806", iso9806, _iso9806_text),
+    "iso9806": ("ISO 9806", iso9806, iso9806_text),
     "srcc": ("SRCC", srcc, _srcc_text),
     "sam": ("SAM", sam, _sam_text),
     "energyplus": ("EnergyPlus", energyplus, _energyplus_text),
@@ -153,13 +235,26 @@ CONVENTIONS: dict[str, tuple[str, Callable[[Rating], Listing], Callable[[Rating]
 
 
 def conventions_for(rating: Rating) -> list[str]:
-    """All but ISO 9806 describe a collector that takes diffuse light too."""
-    return ["iso9806"] if rating.kind == "trough" else list(CONVENTIONS)
+    """All but ISO 9806 take diffuse light too, and the two programs take a liquid."""
+    if rating.kind == "trough":
+        return ["iso9806"]
+    return ["iso9806", "srcc"] if rating.heats_air else list(CONVENTIONS)
+
+
+def require_convention(rating: Rating, name: str) -> None:
+    if name in conventions_for(rating):
+        return
+    if rating.heats_air:
+        raise InputError(f"--to {name}: that form is for liquids. Air takes iso9806 or srcc.")
+    raise InputError(f"--to {name}: that form is for flat plates. A trough takes iso9806.")
 
 
 def on_gross_area(rating: Rating, warnings: list[Notice]) -> Rating:
     """All four conventions are for the gross area. Also warn of what they cannot express."""
     warnings += rating.remarks
+    if rating.is_pvt:
+        text = "These forms hold the heat alone, with the cells at their maximum power point."
+        warnings.append(Notice("heat-alone", text))
     if "gross" in rating.areas:
         return on_area(rating, "gross")
     warnings.append(

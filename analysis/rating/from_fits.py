@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator, Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import numpy as np
 import pandas as pd
@@ -14,8 +14,10 @@ from analysis.data.channels import PLANES
 from analysis.data.setup.sections import Collector
 from analysis.data.setup.uncertainty import standard_uncertainty
 from analysis.rating.fits import Incidence, RatingConditions, SteadyState, UnsteadyFit
-from analysis.rating.model import Rating
-from analysis.rating.parameters import CollectorParameters
+from analysis.rating.further import FurtherTests
+from analysis.rating.model import ModifierTable, Rating
+from analysis.rating.modifiers import can_follow
+from analysis.rating.parameters import FURTHER, CollectorParameters
 from analysis.stats.budget import SCATTER, SCATTER_DOUBT, Budgets
 from analysis.stats.estimate import Estimate
 from analysis.stats.propagation import ErrorSource
@@ -23,6 +25,7 @@ from analysis.stats.propagation import ErrorSource
 _RATED = {field.name for field in fields(CollectorParameters)}
 _FITS = ("steady_state", "quasi_dynamic", "dynamic")
 _FROM_OTHER_TESTS = {"incidence.b0": "b0", "transient.capacity_integral": "a5"}
+_PARAMETER_AT = {**_FROM_OTHER_TESTS, "incidence.kd": "kd", **FURTHER}
 
 
 def rating_of(
@@ -38,29 +41,31 @@ def rating_of(
     notices: Iterable[str] = (),
     doubts: Mapping[str, list[str]] | None = None,
     end_loss_length: float | None = None,
+    further: FurtherTests | None = None,
 ) -> Rating:
     """A prediction has no `budgets`."""
     estimates = {name: e for name, e in vars(fit).items() if name in _RATED and e is not None}
-    tables: dict[str, list[tuple[float, Estimate]]] = defaultdict(list)
     if isinstance(fit, UnsteadyFit):
         # With no a2 the curve is a line. Any other term that was dropped is not known.
         estimates = {n: e for n, e in estimates.items() if n == "a2" or n not in fit.dropped}
-        for entry in fit.modifier_table if fit.modifier != "b0" else ():
-            tables[entry.plane].append((entry.angle, entry.k))
     estimates |= {"b0": incidence.b0} if incidence and incidence.b0 else {}
     estimates |= {"a5": capacity} if capacity else {}
+    further, kd_basis = further or FurtherTests(), None
+    estimates |= further.estimates
+    if incidence and incidence.b0 is None and incidence.kd:  # any other follows from b0
+        estimates["kd"], kd_basis = incidence.kd, incidence.kd_basis
     # A prediction knows K at every angle, and a trough's K does not follow the law of b0.
-    if incidence and (budgets is None or collector.kind == "trough"):
-        tables["incidence"] = [(row.angle, row.k) for row in incidence.table]
-    elif incidence and incidence.b0 is None:
-        in_planes = [row for row in incidence.table if row.plane]
-        for row in in_planes or incidence.table:
-            tables[f"incidence_{row.plane}" if row.plane else "incidence"].append(
-                (row.angle, row.k)
-            )
+    keeps_both = budgets is None or collector.kind == "trough"
+    tables, remarks = _tables(fit, incidence, in_planes=not keeps_both), []
+    if (b0 := estimates.get("b0")) and not (keeps_both or can_follow(b0.value, tables.values())):
+        del estimates["b0"]
+        text = f"The result's b0 of {b0.value:.2f} cannot follow its table of K, and is not used."
+        remarks.append(Notice("b0-not-used", text))
+    elif fit.modifier == "b0" if isinstance(fit, UnsteadyFit) else b0 and not keeps_both:
+        tables = {}
     values = {name: estimate.value for name, estimate in estimates.items()}
-    parameters = CollectorParameters(area=collector.area, **values)
-    return Rating(
+    parameters = CollectorParameters(area=collector.area, **values, **further.cells)
+    rating = Rating(
         name=collector.name,
         parameters=parameters,
         area_basis=collector.area_basis,
@@ -73,13 +78,43 @@ def rating_of(
         tested_to=conditions.largest_excess,
         diffuse_share=conditions.diffuse_share,
         notices=[*(Notice("about-the-test", text) for text in notices), *_doubted(doubts or {})],
-        errors=list(_errors(budgets, estimates, collector.area)) if budgets else [],
+        errors=[*_errors(budgets, estimates, collector.area), *_table_error(tables)]
+        if budgets
+        else [],
         calibrated=bool(budgets and budgets.stated),
-        remarks=list(_remarks(fit, parameters, tables)),
+        remarks=[*remarks, *_remarks(fit, parameters, tables)],
         kind=collector.kind or "flat-plate",
         end_loss_length=end_loss_length,
-        modifier_tables=dict(tables),
+        modifier_tables=tables,
+        is_pvt=collector.pvt,
+        kd_basis=kd_basis,
+        notes=list(further.notes(doubts or {})),
     )
+    if rating.heats_air:
+        return replace(rating, other_flows=list(further.at_each_flow(rating)))
+    return rating
+
+
+def _tables(
+    fit: SteadyState | UnsteadyFit, incidence: Incidence | None, in_planes: bool
+) -> dict[str, ModifierTable]:
+    tables: dict[str, ModifierTable] = defaultdict(list)
+    if incidence:
+        rows = incidence.filled_table or incidence.table
+        with_a_plane = [row for row in rows if row.plane and in_planes]
+        for row in with_a_plane or rows:
+            plane = f"incidence_{row.plane}" if with_a_plane else "incidence"
+            tables[plane].append((row.angle, row.k))
+    elif isinstance(fit, UnsteadyFit):
+        for entry in fit.modifier_table:
+            tables[entry.plane].append((entry.angle, entry.k))
+    return dict(tables)
+
+
+def _table_error(tables: Mapping[str, ModifierTable]) -> Iterator[ErrorSource]:
+    """All entries are moved together, which overstates."""
+    if any(k.u95 for table in tables.values() for _, k in table):
+        yield ErrorSource(SCATTER, {"table_error": 1})
 
 
 def _doubted(doubts: Mapping[str, list[str]]) -> Iterator[Notice]:
@@ -107,9 +142,7 @@ def _remarks(
         stand_in = " This b0 only matches it at 50°." * (parameters.b0 is not None)
         text = f"The modifier was fitted in the {fit.modifier} form: see the result.{stand_in}"
         yield Notice("modifier-is-not-b0", text)
-    if parameters.has_wind or parameters.has_long_wave:
-        text = "The curves hold in a wind of 3 m/s, with no net long-wave irradiance."
-        yield Notice("reference-weather", text)
+    yield from parameters.about_the_weather()
 
 
 def _errors(budgets: Budgets, names: Container[str], area: float) -> Iterator[ErrorSource]:
@@ -117,7 +150,7 @@ def _errors(budgets: Budgets, names: Container[str], area: float) -> Iterator[Er
     shared: dict[str, dict[str, float]] = defaultdict(dict)
     for path, entries in budgets.budgets.items():
         section, _, key = path.partition(".")
-        name = key if section in _FITS else _FROM_OTHER_TESTS.get(path, "")
+        name = key if section in _FITS else _PARAMETER_AT.get(path, "")
         for entry in entries if name in names else ():
             if entry.source != SCATTER:
                 shared[entry.source][name] = entry.effect

@@ -7,15 +7,17 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pydantic import AliasChoices, AliasPath, BaseModel, Field, TypeAdapter
+from pydantic import AliasChoices, AliasPath, BaseModel, Field, TypeAdapter, field_validator
 
 from analysis.base.errors import InputError, UnsupportedError
 from analysis.base.jsonable import FORMAT
 from analysis.base.text import read_text
 from analysis.base.toml import Document
 from analysis.data.setup.sections import Collector
+from analysis.rating.editions import EDITIONS, HELD
 from analysis.rating.fits import Incidence, RatingConditions, SteadyState, UnsteadyFit
 from analysis.rating.from_fits import least_excess, rating_of
+from analysis.rating.further import FurtherTests
 from analysis.rating.model import Rating
 from analysis.rating.possible import require_possible
 from analysis.stats.budget import Budgets, Contribution, CurveScatter
@@ -41,6 +43,16 @@ class _Stored(BaseModel):
     notices: list[str] = []
     doubts: dict[str, list[str]] = {}
 
+    @field_validator("incidence", mode="before")
+    @classmethod
+    def _with_no_b0_for_tubes(cls, section: Document) -> Document:
+        return {"b0": None, **section}
+
+    @field_validator("fit", mode="before")
+    @classmethod
+    def _without_the_tests_weather(cls, section: Document) -> Document:
+        return {key: value for key, value in section.items() if key != "weather"}
+
 
 def read_rating(path: Path) -> Rating:
     try:
@@ -48,7 +60,12 @@ def read_rating(path: Path) -> Rating:
         if document["format"] > FORMAT:
             raise InputError(f"{path} is from a newer heliorig. Upgrade this one.")
         if "rating_conditions" not in document:
-            raise no_rating(path, has_indicative="indicative" in document)
+            raise no_rating(path, "indicative" in document, FurtherTests.model_validate(document))
+        if document.get("edition", held := str(EDITIONS[HELD])) != held:
+            raise InputError(
+                f"{path} names the edition {document['edition']}, and a result's is always {held}. "
+                "Put parameters of another edition in a .toml file of coefficients."
+            )
         stored = _Stored.model_validate(document)
         if not stored.design:  # an earlier release stored any curve that a test gave
             line = stored.fit.fr_ta, stored.fit.fr_ul
@@ -64,6 +81,7 @@ def read_rating(path: Path) -> Rating:
             tested_from=least_excess(pd.DataFrame(stored.points)),
             notices=stored.notices,
             doubts=stored.doubts,
+            further=FurtherTests.model_validate(document),
             end_loss_length=stored.design.get("end_loss_length", math.inf)
             if stored.design
             else None,
@@ -79,9 +97,14 @@ def read_rating(path: Path) -> Rating:
         ) from None
 
 
-def no_rating(name: object, has_indicative: bool) -> InputError:
+def no_rating(name: object, has_indicative: bool, further: FurtherTests) -> InputError:
     if has_indicative:
         return InputError(f"{name} holds only an indicative curve, which is no rating.")
+    if further.flow_effect and not any(row.fr_ta for row in further.flow_effect):
+        return InputError(
+            f"{name} holds an efficiency at each flow with the inlet at ambient, as an open loop "
+            "gives. That is no curve: test at further inlet temperatures."
+        )
     return InputError(f"{name} holds no efficiency curve; its warnings say why.")
 
 

@@ -27,7 +27,8 @@ def annual_blocks(annual: Annual, units: Units, svg: str = "") -> Iterator[_Bloc
         "paragraph",
         f"{weather['name']}, at {weather['latitude']:.2f}°, {weather['longitude']:.2f}°: "
         f"{sunshine} a year on level ground, and {on_aperture} on the collector ({own.mount})"
-        f"{unfocused}. Each column is for a fixed {annual.temperature_of} temperature.",
+        f"{unfocused}. Each column is for a fixed {annual.temperature_of} temperature."
+        f"{_sky(annual)}",
     )
 
     def ideal(found: Yield) -> str:
@@ -44,6 +45,7 @@ def annual_blocks(annual: Annual, units: Units, svg: str = "") -> Iterator[_Bloc
         )
     yield Text("subheading", f"{own.name}: {energy.label}, and operating hours")
     yield _months(annual, units)
+    yield from _by_products(annual, units)
     if own.reduction:
         yield Text("subheading", f"In an array, {energy.label} a year")
         factor = {"factor": lambda output: f"{output.reduction:.2f}"}
@@ -53,6 +55,12 @@ def annual_blocks(annual: Annual, units: Units, svg: str = "") -> Iterator[_Bloc
         yield Text("note", "Any shading of rows and end loss is taken off as well as the factor.")
     yield from _costs(annual, units)
     yield from _stores(annual, units)
+
+
+def _sky(annual: Annual) -> str:
+    if annual.scenocalc:
+        return " The conventions are ScenoCalc's, with the sky of Hay and Davies."
+    return f" The sky model is {annual.sky_model}." * (annual.sky_model != "isotropic")
 
 
 def _outputs(annual: Annual) -> list[Output]:
@@ -89,6 +97,30 @@ def _months(annual: Annual, units: Units) -> Table:
     ]
     header = [text for temperature in _temperatures(annual, units) for text in (temperature, "h")]
     return Table(["", *header], rows, "l" + "r" * len(header))
+
+
+def _by_products(annual: Annual, units: Units) -> Iterator[_Block]:
+    own, energy, rows, notes = annual.collector, units.display(ENERGY), [], []
+
+    def electricity(found: Yield) -> str:
+        interval = f" ± {energy.of(found.electricity_u95):.1f}" if found.electricity_u95 else ""
+        return f"{energy.of(found.electricity_kwh_per_m2 or 0):.1f}{interval}"
+
+    if own.yields[0].electricity_kwh_per_m2 is not None:
+        rows.append(["Electricity", *map(electricity, own.yields)])
+        notes.append("The electricity is direct current, at the maximum power point.")
+    if own.yields[0].pumping_kwh_per_m2 is not None:
+        pumping = (f"{energy.of(y.pumping_kwh_per_m2 or 0):.3g}" for y in own.yields)
+        rows.append(["Pumping", *pumping])
+        notes.append("Pumping is the hydraulic work on the collector's own pressure drop.")
+    if rows:
+        yield Text("subheading", f"Beside the heat, {energy.label} a year")
+        yield Table(["", *_temperatures(annual, units)], rows, "l" + "r" * len(own.yields))
+    if own.hottest_stagnation is not None:
+        hottest = units.text(own.hottest_stagnation, "°C", ".0f")
+        notes.append(f"With no flow, the collector would reach about {hottest} in its worst hour.")
+    if notes:
+        yield Text("note", " ".join(notes))
 
 
 def _costs(annual: Annual, units: Units) -> Iterator[_Block]:

@@ -53,6 +53,15 @@ def annual_yield(
     out: Annotated[Path | None, Option(help="Folder for a plot, which gets a new name.")] = None,
     json: Json = False,
     units: UnitsOption = UnitSystem.SI,
+    sky_model: Annotated[
+        str | None, Option(help="isotropic (default), hay-davies or perez.")
+    ] = None,
+    scenocalc: Annotated[
+        bool, Option("--scenocalc", help="Take ScenoCalc's conventions, at 25, 50 and 75 °C.")
+    ] = False,
+    wind_factor: Annotated[
+        float | None, Option(help="The collector's wind over the weather's. [default: 0.5]")
+    ] = None,
 ) -> None:
     """Give a collector's output over a year, beside a catalogue of others."""
     from analysis import collectors
@@ -61,7 +70,8 @@ def annual_yield(
     from analysis.report.text import as_text
 
     options = given(tilt=tilt, azimuth=azimuth, temperatures=temperature, mount=mount, tubes=tubes)
-    options |= given(system=system, setup=setup, split=split, at_mean=mean, albedo=albedo)
+    options |= given(system=system, setup=setup, split=split, at_mean=mean or None, albedo=albedo)
+    options |= given(sky_model=sky_model, scenocalc=scenocalc, wind_factor=wind_factor)
     found = collectors.annual_yield(collector, weather, **options)
     plot = None
     if out:

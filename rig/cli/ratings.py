@@ -1,8 +1,9 @@
 """Commands that work on a collector's coefficients."""
 
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -10,6 +11,9 @@ from analysis.base.errors import InputError
 from analysis.base.notices import Notice
 from rig.cli.options import Json, UnitsOption, UnitSystem
 from rig.cli.output import print_json, say, warn
+
+if TYPE_CHECKING:
+    from analysis.rating.model import Rating
 
 _RATING = "A run, a result.json or its folder, or a .toml file of coefficients."
 
@@ -38,42 +42,75 @@ def convert(
     ] = None,
     json: Json = False,
     units: UnitsOption = UnitSystem.SI,
+    edition: Annotated[
+        str | None,
+        Option(help="Of ISO 9806, for --to iso9806 and the three skies: 2013, 2017 or 2025."),
+    ] = None,
+    excess: Annotated[
+        list[float] | None, Option(help="A column of the power tables: Tm − Ta, in K. Repeats.")
+    ] = None,
 ) -> None:
     """Give a result on another area, at another flow, or for another program."""
     from analysis.base.display_units import Units
-    from analysis.base.quantities import parse_flow
     from analysis.collectors import load_rating
-    from analysis.rating import conversions
-    from analysis.rating.conventions import CONVENTIONS, conventions_for, on_gross_area
+    from analysis.rating import conventions
+    from analysis.rating.editions import EDITIONS, HELD, year_of_edition
     from analysis.report.ratings import rating_document, rating_lines
 
+    year, excesses = year_of_edition(edition or HELD), sorted(set(excess or ()))
+    if not all(-100 <= one <= 600 for one in excesses):
+        raise InputError("--excess must be from -100 to 600 K.")
+    if edition and to not in (None, Convention.ISO9806):
+        raise InputError(f"--edition is of ISO 9806, and does not go with --to {to}.")
     rating = load_rating(collector)
-    if to and to not in conventions_for(rating):
-        raise InputError(f"--to {to}: that form is for flat plates. A trough takes iso9806.")
-    warnings = list(rating.notices)
-    if area:
-        rating = conversions.on_area(rating, area)
-    elif to:
-        rating = on_gross_area(rating, warnings)
-    if flow:
-        try:
-            mass_flow = parse_flow(flow).mass_flow(rating.parameters.area)
-        except InputError as error:
-            raise InputError(f"--flow: {error}.") from None
-        rating = conversions.at_flow(rating, mass_flow)
+    if to:
+        conventions.require_convention(rating, to)
+    warnings: list[Notice] = []
+    rating = _referred(rating, area, flow, warnings if to else None)
+    warnings = [*rating.notices, *warnings]
+    rating = replace(rating, edition=year) if edition else rating
     if rating.errors and not rating.calibrated:
         warnings.append(Notice("scatter-only", "The intervals cover scatter only."))
-    if to and rating.parameters.b0 is None:
-        warnings.append(
-            Notice("no-modifier", "b0 is not known, so there is no incidence angle modifier.")
-        )
-    if json:
-        parameters = {to.value: CONVENTIONS[to][1](rating)} if to else {}
-        print_json({**rating_document(rating), **parameters, "warnings": warnings})
+    warnings += conventions.about_the_modifier(rating, to) if to else ()
+    for written in [year] if to is Convention.ISO9806 else EDITIONS if json and not to else ():
+        warnings += conventions.lost_in_edition(rating, written)
+    warnings, document = list(dict.fromkeys(warnings)), {}
+    if to is Convention.ISO9806:
+        document[to.value] = conventions.iso9806(rating, year)
+        text = conventions.iso9806_text(rating, year)
+    elif to:
+        _, listing, as_text = conventions.CONVENTIONS[to]
+        document[to.value], text = listing(rating), as_text(rating)
     else:
-        print(CONVENTIONS[to][2](rating) if to else "\n".join(rating_lines(rating, Units(units))))
+        text = "\n".join(rating_lines(rating, Units(units), excesses))
+    if json:
+        named = {"iso9806_edition": str(EDITIONS[year])} if to is Convention.ISO9806 else {}
+        print_json({**rating_document(rating, excesses), **document, **named, "warnings": warnings})
+    else:
+        print(text)
     for warning in warnings:
         warn(warning)
+
+
+def _referred(
+    rating: "Rating", area: str | None, flow: str | None, of_a_convention: list[Notice] | None
+) -> "Rating":
+    """A convention is on the gross area unless another is asked for, and adds its warnings."""
+    from analysis.base.quantities import parse_flow
+    from analysis.rating.conventions import on_gross_area
+    from analysis.rating.conversions import at_flow, on_area
+
+    if area:
+        rating = on_area(rating, area)
+    elif of_a_convention is not None:
+        rating = on_gross_area(rating, of_a_convention)
+    if not flow:
+        return rating
+    try:
+        mass_flow = parse_flow(flow).mass_flow(rating.parameters.area)
+    except InputError as error:
+        raise InputError(f"--flow: {error}.") from None
+    return at_flow(rating, mass_flow)
 
 
 def compare(
