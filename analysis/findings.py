@@ -17,10 +17,12 @@ from analysis.methods.steady_state.diagnostics import Diagnostics
 from analysis.methods.steady_state.indicative import Indicative
 from analysis.methods.steady_state.misses import NearestMiss
 from analysis.methods.steady_state.sections import Sections
+from analysis.rating.editions import EDITIONS, HELD
 from analysis.rating.fits import Dynamic, QuasiDynamic, RatingConditions
 from analysis.rating.from_fits import least_excess, rating_of
+from analysis.rating.further import FurtherTests
 from analysis.rating.model import Rating
-from analysis.rating.power import Power
+from analysis.rating.power import Power, SkyPower
 from analysis.stats.budget import Budgets
 from analysis.stats.estimate import Estimate
 
@@ -36,6 +38,7 @@ class Findings(Sections):
     collector: Collector
     fluid: str
     profile: str
+    edition: str = str(EDITIONS[HELD])  # in whose convention the parameters are
     overall_efficiency: Estimate | None = None
     levels: list[Level] | None = None
     indicative: Indicative | None = None
@@ -46,6 +49,7 @@ class Findings(Sections):
     dynamic: Dynamic | None = None
     rating_conditions: RatingConditions | None = None
     power_table: list[Power] | None = None
+    sky_power_table: list[SkyPower] | None = None
     annual: "Annual | None" = None
     prediction: "DesignComparison | None" = None
     diagnostics: Diagnostics | None = None
@@ -96,6 +100,7 @@ def rating_in(result: Findings) -> Rating | None:
         tested_from=least_excess(result.points),
         notices=result.notices,
         doubts=result.doubts,
+        further=FurtherTests.model_validate(result),
     )
 
 

@@ -30,7 +30,7 @@ from analysis.methods.shared.sensor_errors import empty_budgets, relevant_source
 from analysis.methods.steady_state.beam import on_the_beam
 from analysis.methods.steady_state.indicative import fit_indicative
 from analysis.methods.steady_state.points import take_points
-from analysis.rating.power import power_table
+from analysis.rating.power import power_table, sky_power_table
 from analysis.result import Result
 
 if TYPE_CHECKING:
@@ -96,8 +96,9 @@ def analyse_dataset(data: Dataset) -> Result:
     warnings = [*result.warnings, *(result.uncertainty.warnings() if result.uncertainty else ())]
     doubts = doubts_about((path for path, _ in estimates_in(result)), warnings)
     result = replace(result, warnings=list(dict.fromkeys(warnings)), doubts=doubts)
-    rating = rating_in(result)
-    return replace(result, power_table=power_table(rating)) if rating else result
+    if (rating := rating_in(result)) is None:
+        return result
+    return replace(result, power_table=power_table(rating), sky_power_table=sky_power_table(rating))
 
 
 def with_annual(result: Result, study: "Study") -> Result:

@@ -7,12 +7,19 @@ import numpy as np
 from analysis.base.display_units import Units
 from analysis.base.notices import Notice
 from analysis.findings import Findings, rating_in
-from analysis.rating.conventions import CONVENTIONS, conventions_for, on_gross_area
+from analysis.rating.conventions import (
+    CONVENTIONS,
+    about_the_modifier,
+    conventions_for,
+    on_gross_area,
+)
 from analysis.rating.conversions import on_area
 from analysis.rating.parameters import UNITS
 from analysis.report import tables, unsteady
 from analysis.report.annual import annual_blocks
 from analysis.report.blocks import Block, Image, Table, Text
+from analysis.report.editions import edition_blocks
+from analysis.report.power import sky_blocks
 from analysis.report.prediction import comparison_blocks
 from analysis.stats.budget import SCATTER_ONLY, Contribution
 
@@ -30,6 +37,8 @@ def tests(result: Findings, units: Units, svgs: Mapping[str, str]) -> Iterator[B
         yield Text("subheading", f"Power on the {result.collector.area_basis} area")
         yield tables.power(result.power_table, units, whole=False)
         yield Text("note", tables.POWER_MARKS)
+    if result.sky_power_table and (rating := rating_in(result)):
+        yield from sky_blocks(rating, result.sky_power_table, units)
     if result.flux_independence:
         yield Text("heading", "Flux independence")
         yield Image(svgs["flux"], f"{tables.flux_sentence(result, units)}.")
@@ -138,6 +147,10 @@ def conversions(result: Findings, units: Units) -> Iterator[Block]:
     notes: list[Notice] = []
     gross = on_gross_area(rating, notes)
     yield from (Text("paragraph", note) for note in notes)
-    for title, _, as_text in (CONVENTIONS[name] for name in conventions_for(rating)):
+    yield from edition_blocks(gross, units)
+    for name in conventions_for(rating):
+        title, _, as_text = CONVENTIONS[name]
         yield Text("subheading", title)
         yield Text("code", as_text(gross).expandtabs(9))
+        if gross.modifier_tables:
+            yield from (Text("note", note) for note in about_the_modifier(gross, name))

@@ -10,7 +10,7 @@ from analysis.base.phrases import duration
 from analysis.data.channels import UNFOCUSED
 from analysis.findings import Findings, data_of, estimates_in
 from analysis.rating.fits import Dynamic, QuasiDynamic, UnsteadyFit
-from analysis.rating.power import Power
+from analysis.rating.power import Power, SkyPower
 from analysis.report.blocks import Table
 from analysis.stats.estimate import Estimate
 
@@ -88,11 +88,15 @@ def power(entries: Sequence[Power], units: Units, whole: bool) -> Table:
     columns = {
         f"{kelvin.of(e.excess):.0f} {kelvin.label}{'*' * e.extrapolated}": 0 for e in entries
     }
-    rows = [
-        [f"G = {units.text(g, 'W/m²', '.0f')}", *(cell(e) for e in entries if e.irradiance == g)]
-        for g in dict.fromkeys(entry.irradiance for entry in entries)
-    ]
+    rows = [[light, *map(cell, row)] for light, row in groupby(entries, lambda e: _light(e, units))]
     return Table([f"{shown.label} at Tm − Ta of", *columns], rows, "l" + "r" * len(columns))
+
+
+def _light(entry: Power, units: Units) -> str:
+    if not isinstance(entry, SkyPower):
+        return f"G = {units.text(entry.irradiance, 'W/m²', '.0f')}"
+    beam, diffuse = units.display("W/m²").of(entry.beam), units.text(entry.diffuse, "W/m²", ".0f")
+    return f"{entry.sky} sky, {beam:.0f} + {diffuse}"
 
 
 def flows(result: Findings, units: Units) -> Table:
