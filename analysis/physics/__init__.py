@@ -32,8 +32,10 @@ from analysis.physics.heat import (
     useful_power,
 )
 from analysis.physics.iam import fit_b0, iam_b0, iam_diffuse, iam_table, iam_tangent
+from analysis.physics.pressure_drop import fit_pressure_drop
 from analysis.physics.sky import clear_sky_long_wave
 from analysis.physics.spectrum import spectral_factor
+from analysis.physics.stagnation import stagnation_from_curve, stagnation_from_plate
 from analysis.physics.unglazed import fit_unglazed_curve
 
 __all__ = [
@@ -50,6 +52,7 @@ __all__ = [
     "fit_decay_rate",
     "fit_hottel_whillier",
     "fit_iso_curve",
+    "fit_pressure_drop",
     "fit_time_constant",
     "fit_unglazed_curve",
     "flow_correction",
@@ -66,6 +69,8 @@ __all__ = [
     "net_long_wave",
     "reduced_temperature",
     "spectral_factor",
+    "stagnation_from_curve",
+    "stagnation_from_plate",
     "sun_position",
     "thermal_efficiency",
     "to_inlet_basis",

@@ -94,6 +94,15 @@ class Incidence:
 
 
 @dataclass(frozen=True)
+class ElectricalPoint:
+    t_cell: float
+    irradiance: float
+    incidence: float
+    efficiency: float
+    corrected: float  # to 1000 W/m² at normal incidence
+
+
+@dataclass(frozen=True)
 class Electrical:
     """P/A = efficiency·G·(1 + temperature_coefficient·(Tc − 25 °C)), at normal incidence.
 
@@ -105,6 +114,9 @@ class Electrical:
     temperature_coefficient: Estimate | None  # 1/K; none, where the test had one temperature
     cell_rise: float = 0.0  # K for each W/m²
     cell_fall: float = 0.0  # K for each K
+    cell_temperature: str = "t_mean"  # what gave it: or "t_plate", or "cell_conductance"
+    corrected_for: list[str] = field(default_factory=list)  # the light's terms in the fit
+    points: list[ElectricalPoint] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The `[channels]` section of a setup: which column of a log holds what."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from functools import cache, partial
 from itertools import combinations
 from typing import Annotated, Any, Self
@@ -34,6 +34,10 @@ from analysis.data.channels import (
 
 TOO_FEW_TEMPERATURES = (
     "give at least two of t_in, t_out, t_mean and t_rise; or one, with efficiency or power"
+)
+_ONE_FLOW = (
+    "give one of mass_flow and volume_flow. If it was read only once, write "
+    'volume_flow = { value = "2.4 L/min" } or the like'
 )
 
 
@@ -198,18 +202,10 @@ class Columns(ChannelMap):
         given, readings = self.channels.keys(), self.readings
         if not readings:
             raise InputError("at least one channel must name a column")
-        if given & set(HEAT):
-            if not given & {"t_in", "t_out", "t_mean"}:
-                raise InputError("give t_in or t_mean: the temperature that each heat belongs to")
-        elif not (given & {"t_out", "t_rise"} or given >= {"t_in", "t_mean"}):
-            raise InputError(TOO_FEW_TEMPERATURES)
-        if not given & {"irradiance", "beam"}:
-            raise InputError("give irradiance, or both beam and diffuse")
-        if len(flows := given & set(FLOWS)) > 1 or not (flows or given & set(HEAT)):
-            raise InputError(
-                "give one of mass_flow and volume_flow. If it was read only once, write "
-                'volume_flow = { value = "2.4 L/min" } or the like'
-            )
+        if len(given & set(FLOWS)) > 1:
+            raise InputError(_ONE_FLOW)
+        if (lack := lack_for_heat(given)) and not serves_without_heat(given):
+            raise InputError(lack)
         temperatures = [name for name in (*FLUID_TEMPERATURES, "t_amb") if name in readings]
         for one, other in combinations(temperatures, 2):
             may_be_open_loop = (one, other) == ("t_in", "t_amb")  # the setup knows the fluid
@@ -218,19 +214,54 @@ class Columns(ChannelMap):
         return self
 
 
+def lack_for_heat(given: Set[str]) -> str:
+    """Say what these channels lack to give an efficiency, if they lack anything."""
+    if given & set(HEAT):
+        if not given & {"t_in", "t_out", "t_mean"}:
+            return "give t_in or t_mean: the temperature that each heat belongs to"
+    elif not (given & {"t_out", "t_rise"} or given >= {"t_in", "t_mean"}):
+        return TOO_FEW_TEMPERATURES
+    if not given & {"irradiance", "beam"}:
+        return "give irradiance, or both beam and diffuse"
+    if not given & {*FLOWS, *HEAT}:
+        return _ONE_FLOW
+    return "" if "t_amb" in given else "give t_amb"
+
+
+def is_of_a_dry_collector(given: Set[str]) -> bool:
+    """A plate in the light, with no sign of a fluid or a load that would cool it."""
+    cooling = {*FLUID_TEMPERATURES, *FLOWS, *HEAT, "electrical_power"}
+    return (
+        bool(given >= {"t_plate", "t_amb"} and given & {"irradiance", "beam"})
+        and not given & cooling
+    )
+
+
+def serves_without_heat(given: Set[str]) -> bool:
+    """They give a pressure drop, a stagnation temperature, or an electrical efficiency."""
+    has_light, has_flow = given & {"irradiance", "beam"}, given & set(FLOWS)
+    has_cells = "electrical_power" in given and given & {"t_plate", "t_in", "t_out", "t_mean"}
+    return bool(
+        ("pressure_drop" in given and has_flow)
+        or (has_cells and has_light)
+        or is_of_a_dry_collector(given - set(FLOWS))
+    )
+
+
 def checked_columns(table: object) -> Columns:
     """A key that is not in the table of channels names one of the user's own."""
     given = list(map(str, table)) if isinstance(table, Mapping) else []
     made_up = (name for name in given if can_name_a_channel(name) and not is_misspelt(name, given))
-    return columns_of(*dict.fromkeys([*CHANNELS, *made_up])).model_validate(table)
+    names = dict.fromkeys([*CHANNELS, *made_up])
+    return columns_of(*names, needs_air=not serves_without_heat(set(given))).model_validate(table)
 
 
 @cache
-def columns_of(*names: str) -> type[Columns]:
+def columns_of(*names: str, needs_air: bool = True) -> type[Columns]:
     def key(name: str) -> tuple[Any, Any]:
         kind = FlowColumn if name in FLOWS else BeamColumn if name == "beam" else Column
         check = PlainValidator(partial(_source, name, kind))
-        return Annotated[kind | Constant, check], ... if name == "t_amb" else None
+        return Annotated[kind | Constant, check], ... if name == "t_amb" and needs_air else None
 
     return section_with(Columns, {name: key(name) for name in names})
 

@@ -1,0 +1,1 @@
+"""The results that stand beside the heat, whichever method has fitted that."""
