@@ -22,7 +22,7 @@ from analysis.data.profile import limits_of, profile_from
 from analysis.data.record.corrections import KEY_BY_KEY, Trail
 from analysis.data.record.joining import joined
 from analysis.data.record.reader import Record, read_record
-from analysis.data.record.schema import SCAN_KEYS
+from analysis.data.record.schema import HEAT_UP, SCAN_KEYS
 from analysis.data.sampling import period_of
 from analysis.data.setup.fluid import load_fluid
 from analysis.data.setup.sections import RawSetup, Setup, SetupSource
@@ -154,7 +154,10 @@ def _load(
     kept = dict.fromkeys(["time", *CHANNELS, "power", *filter(can_name_a_channel, measured)])
     if measurement.mount and setup.collector.is_unglazed:  # for its view of the sky
         rows, kept["tilt_angle"] = rows.assign(tilt_angle=measurement.mount.slope(rows)), None
+    heating = rows["step"].isin([n for n, step in record.steps.items() if step.name == HEAT_UP])
     rows = rows[[name for name in kept if name in rows]]
+    if heating.any():
+        rows = rows.assign(**{HEAT_UP: heating.astype(float)})
     log = record.path.with_name(f"{record.path.name}-wal")
     provenance = Provenance(
         [record.path, *[log] * log.exists(), *(latest.files if latest else ())],

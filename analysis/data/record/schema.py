@@ -31,6 +31,7 @@ CREATE TABLE points (
 );
 CREATE TABLE events (time REAL NOT NULL, kind TEXT NOT NULL, text TEXT NOT NULL);
 """
+HEAT_UP = "heat-up"  # the name of that step, and of the column that marks its rows
 SCAN_KEYS = ("time", "utc", "sitting", "step")
 
 

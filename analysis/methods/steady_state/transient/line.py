@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from analysis.base.arrays import Flags, Floats
-from analysis.physics.capacity import fit_decay_rate
+from analysis.physics.capacity import ONE_TIME_CONSTANT, fit_decay_rate
 from analysis.stats.estimate import Estimate
 
 CAPACITY_UNIT = "J/(m²K)"
 SPIKE = 0.02  # of the starting excess
+BEGUN, UNDER_WAY = 0.9, 0.7  # of the starting excess, for the tangent that shows a dead time
+NOTABLE_DELAY = 0.1  # of the time constant
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,16 @@ def moment_of_change(last_before: float, time: Floats, share: Floats) -> tuple[f
     start = time[0] - falls[0] * (time[1] - time[0]) / (falls[1] - falls[0])
     start = float(np.clip(start, last_before, time[0]))
     return start, max(start - last_before, interval / 2)  # a lag in the collector reads as late
+
+
+def dead_time(time: Floats, share: Floats) -> float:
+    """Return the seconds by which pipes and sensors hold the fall back, if they matter."""
+    time, share = np.r_[0, time], np.minimum.accumulate(np.r_[1, share])
+    if share[-1] > ONE_TIME_CONSTANT or time.size < 3:
+        return 0.0
+    begun, under_way, whole = np.interp([-BEGUN, -UNDER_WAY, -ONE_TIME_CONSTANT], -share, time)
+    delay = float(begun - (under_way - begun) * (1 - BEGUN) / (BEGUN - UNDER_WAY))
+    return delay if delay > max(NOTABLE_DELAY * whole, 1.5 * (time[2] - time[1])) else 0.0
 
 
 def fit_decay(kind: str, start: float, time: Floats, excess: Floats, straight: slice) -> Decay:

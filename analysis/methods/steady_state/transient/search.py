@@ -16,6 +16,7 @@ from analysis.physics.heat import DARK
 
 BRIGHT = 200.0  # W/m² before a decay with flow
 SUDDEN = 45.0  # s from full light to dark, which leaves room for a slow pyranometer
+COMING = 120.0  # s in which lamps must have come from dark to their level
 BEFORE = 300.0  # s of light in which the collector must have been steady
 AT_AMBIENT = 3.0  # K between inlet and air, for a decay with flow
 INLET_BAND = 1.0  # K
@@ -43,25 +44,32 @@ class Uncovering:
 
     covered: pd.DataFrame
     lit: pd.DataFrame
+    coming: pd.DataFrame  # the rows between the two, in which the light was still growing
+    is_declared: bool  # by `covered`; else the irradiance shows it
 
 
 def uncoverings(rows: pd.DataFrame, area: float) -> Iterator[Uncovering]:
-    """Lamps are left out, since they warm up too."""
-    if "covered" not in rows:
-        return
+    """Yield each end of a cover, and each sudden start of bright light, with flow."""
     rows = _usable(rows, _NEEDED)
-    time, covered = floats(rows, "time"), floats(rows, "covered") == 1
-    unbroken = _unbroken(time)
-    for first in filter(None, _onsets(~covered)):
+    time, light = floats(rows, "time"), floats(rows, "irradiance")
+    covered = floats(rows, "covered") == 1 if "covered" in rows else np.zeros(len(rows), dtype=bool)
+    dark, unbroken = covered | (light <= TRULY_DARK), _unbroken(time)
+    for first in filter(None, _onsets(~dark)):
+        is_declared = bool(covered[first - 1])
+        full = first if is_declared else int(time.searchsorted(time[first] + COMING))
+        level = float(np.median(light[full : full + 5])) if full < time.size else 0.0
+        if level < BRIGHT:
+            continue
         last_minutes = slice(min(int(time.searchsorted(time[first] - BEFORE)), first - 1), first)
-        before = rows.iloc[last_minutes][covered[last_minutes]]
+        before = rows.iloc[last_minutes][dark[last_minutes]]
         after = slice(first, int(time.searchsorted(time[first] + LONGEST)))
-        light = floats(rows, "irradiance")[after]
-        level = float(np.median(light[:5]))
-        held = unbroken[after] & _loop_holds(rows.iloc[after], before)
-        held &= np.abs(light - level) <= LIGHT_BAND * level
-        if level >= BRIGHT and before["mass_flow"].min() >= STAGNANT * area and held[0]:
-            yield Uncovering(before, _while(held, rows.iloc[after]))
+        is_level = np.abs(light[after] - level) <= LIGHT_BAND * level
+        growing = int(np.flatnonzero(~is_level[: full - first]).max(initial=-1)) + 1
+        is_level[:growing] = True
+        holds = unbroken[after] & _loop_holds(rows.iloc[after], before) & is_level
+        held = _while(holds, rows.iloc[after])
+        if len(held) > growing and before["mass_flow"].min() >= STAGNANT * area:
+            yield Uncovering(before, held.iloc[growing:], held.iloc[:growing], is_declared)
 
 
 def light_offs(rows: pd.DataFrame, area: float) -> Iterator[LightOff]:

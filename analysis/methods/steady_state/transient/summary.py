@@ -12,8 +12,9 @@ from analysis.base.errors import NotMeasuredError, UnsupportedError
 from analysis.base.notices import Notice
 from analysis.base.phrases import count, duration
 from analysis.data.dataset import Dataset
+from analysis.data.record.schema import HEAT_UP
 from analysis.methods.steady_state.curves import Curves, as_felt
-from analysis.methods.steady_state.transient.heat_up import heat_up_time_constant
+from analysis.methods.steady_state.transient.heat_up import HeatUp, Span
 from analysis.methods.steady_state.transient.line import Decay
 from analysis.methods.steady_state.transient.no_flow import no_flow_capacity, no_flow_line
 from analysis.methods.steady_state.transient.search import light_offs, pump_offs, uncoverings
@@ -24,6 +25,7 @@ from analysis.stats.regression import pooled
 
 STRAIGHT = 0.98  # r² below which a line's capacity carries a warning
 _WITH_FLOW = ("time_constant", "capacity_flow", "capacity_integral")
+_HEATING = ("time_constant_heat_up", "capacity_heat_up")
 _NOT_FOUND = {
     **dict.fromkeys(_WITH_FLOW, "the light never goes off suddenly with the inlet at ambient"),
     "capacity_no_flow": "the collector never stands warm in the dark with the pump stopped",
@@ -36,10 +38,12 @@ class Transient:
 
     decays: list[Decay]
     time_constant: Estimate | None = None
-    time_constant_heat_up: Estimate | None = None  # which is also a part of `time_constant`
+    time_constant_heat_up: Estimate | None = None  # in `time_constant` too, if `covered`
     capacity_flow: Estimate | None = None
     capacity_no_flow: Estimate | None = None
     capacity_integral: Estimate | None = None
+    capacity_heat_up: Estimate | None = None
+    heat_ups: list[Span] | None = None
 
     @property
     def capacity(self) -> Estimate | None:
@@ -54,11 +58,17 @@ class _Findings:
         self.estimates: dict[str, list[Estimate]] = defaultdict(list)
         self.refusals: dict[str, list[str]] = defaultdict(list)
         self.decays: list[Decay] = []
-        self.dead_time = 0.0
+        self.heat_ups: list[Span] = []
+        self.dead_time = self.heat_up_dead_time = 0.0
         self._origin = origin
 
     def add(self, name: str, estimate: Estimate) -> None:
         self.estimates[name].append(estimate)
+
+    def pooled(self, name: str) -> Estimate:
+        mean = pooled(self.estimates[name])
+        # With the one degree of freedom of two repeats, a calibration would narrow the interval.
+        return Estimate(mean.value, mean.u95, mean.unit) if name in _HEATING else mean
 
     @contextmanager
     def attempt(self, rows: pd.DataFrame, *names: str) -> Iterator[None]:
@@ -72,7 +82,8 @@ class _Findings:
     def gaps(self) -> Iterator[Notice]:
         """Say what is missing or was left out, with like reasons in one sentence."""
         by_reason: dict[tuple[str, str], list[str]] = defaultdict(list)
-        for name, not_found in _NOT_FOUND.items():
+        asked = {name: "" for name in _HEATING if self.refusals[name]}
+        for name, not_found in (_NOT_FOUND | asked).items():
             refused = self.refusals[name]
             if name not in self.estimates:
                 by_reason["No", refused[0] if refused else not_found].append(name)
@@ -89,7 +100,7 @@ def fit_transients(
         raise NotMeasuredError("no time history")
     found = _Findings(origin=data.rows["time"].iloc[0])
     decay_flow = _add_light_offs(found, data, curves, nominal_flow)
-    _add_heat_ups(found, data, decay_flow)
+    _add_heat_ups(found, data, curves, decay_flow)
     for rows in pump_offs(data.rows, data.setup.collector.area):
         with found.attempt(rows, "capacity_no_flow"):
             line = no_flow_line(as_felt(rows, curves, rows))
@@ -119,6 +130,15 @@ def fit_transients(
                 "which so are not the collector's alone. Put the sensors nearer to the collector.",
             )
         )
+    if found.heat_up_dead_time:
+        warnings.append(
+            Notice(
+                "heat-up-dead-time",
+                f"The outlet begins to rise only {duration(found.heat_up_dead_time)} after the "
+                "light comes. Pipes or slow sensors add to the time constant and the heat capacity "
+                "from heating up. Put the sensors nearer to the collector.",
+            )
+        )
     if bent := [decay for decay in found.decays if decay.r_squared < STRAIGHT]:
         worst = min(bent, key=lambda decay: decay.r_squared)
         warnings.append(
@@ -136,15 +156,36 @@ def fit_transients(
                 "sky was no colder than during the curve.",
             )
         )
-    return Transient(found.decays, **{name: pooled(e) for name, e in found.estimates.items()})
+    estimates = {name: found.pooled(name) for name in found.estimates}
+    return Transient(found.decays, heat_ups=found.heat_ups or None, **estimates)
 
 
-def _add_heat_ups(found: _Findings, data: Dataset, flow: float) -> None:
-    for event in uncoverings(data.rows, data.setup.collector.area):
-        if np.isnan(flow) or at_flow(event.lit["mass_flow"].to_numpy().mean(), flow):
-            with found.attempt(event.lit, "time_constant"):
-                found.add("time_constant_heat_up", heat_up := heat_up_time_constant(event))
-                found.add("time_constant", heat_up)
+def _add_heat_ups(found: _Findings, data: Dataset, curves: Curves | None, flow: float) -> None:
+    """A run's light comes on at many steps, and only the one that was meant for this counts."""
+    rows, is_run = data.rows, bool(data.provenance.trails)
+    if is_run and HEAT_UP not in rows and "covered" not in rows:
+        return
+    for event in uncoverings(rows, data.setup.collector.area):
+        is_meant = HEAT_UP in rows and bool((event.covered[HEAT_UP] == 1).all())
+        is_at_flow = np.isnan(flow) or at_flow(event.lit["mass_flow"].to_numpy().mean(), flow)
+        if not is_at_flow or (is_run and not (is_meant or event.is_declared)):
+            continue
+        # Light that merely came on in a log is no attempt at a test, and its failure is no news.
+        names = ["time_constant"] if event.is_declared else _HEATING if is_meant else ()
+        with found.attempt(event.lit, *names):
+            heat_up = HeatUp(event, data)
+            found.add("time_constant_heat_up", heat_up.time_constant)
+            found.heat_ups.append(heat_up.span)
+            found.heat_up_dead_time = max(found.heat_up_dead_time, heat_up.dead_time)
+            if event.is_declared:
+                found.add("time_constant", heat_up.time_constant)
+            with found.attempt(event.lit, *["capacity_heat_up"] * is_meant):
+                found.add(
+                    "capacity_heat_up", heat_up.capacity(curves and curves.in_wind_of(event.lit))
+                )
+    if HEAT_UP in rows and not (found.heat_ups or found.refusals[_HEATING[0]]):
+        with found.attempt(rows[rows[HEAT_UP] == 1], *_HEATING):
+            raise UnsupportedError("the light did not come on suddenly, at the nominal flow")
 
 
 def _add_light_offs(
@@ -152,6 +193,8 @@ def _add_light_offs(
 ) -> float:
     """Return the flow that was taken. The time constant depends on it, so two are never mixed."""
     events = list(light_offs(data.rows, data.setup.collector.area))
+    # A heat-up's own way into the dark is no repeat of the decay test.
+    events = [e for e in events if HEAT_UP not in e.dark or e.dark[HEAT_UP].iloc[0] != 1] or events
     flows = [event.lit["mass_flow"].to_numpy().mean() for event in events]
     if events and not any(at_flow(flow, nominal_flow) for flow in flows):
         nominal_flow = flows[0]

@@ -13,6 +13,7 @@ from analysis.methods.steady_state.curves import Curves, as_felt, excess_tempera
 from analysis.methods.steady_state.transient.line import (
     CAPACITY_UNIT,
     Decay,
+    dead_time,
     fit_decay,
     moment_of_change,
     spikes,
@@ -20,7 +21,6 @@ from analysis.methods.steady_state.transient.line import (
 from analysis.methods.steady_state.transient.search import LightOff, require_darkness
 from analysis.methods.steady_state.zero import AT_AMBIENT
 from analysis.physics.capacity import (
-    ONE_TIME_CONSTANT,
     capacity_integral,
     capacity_with_flow,
     first_below,
@@ -35,8 +35,6 @@ SETTLED = 0.03  # of the starting excess, for the second steady state
 INTEGRAL_REACH = 12  # time constants; beyond them only the sensors' zero would add up
 STEADY_BEFORE = 0.05  # range of the rise in the light, as a share of it
 LEAST_RISE = 0.5  # K
-BEGUN, UNDER_WAY = 0.9, 0.7  # of the starting excess, for the tangent that shows a dead time
-NOTABLE_DELAY = 0.1  # of the time constant
 
 
 class FlowDecay:
@@ -71,7 +69,7 @@ class FlowDecay:
         self._share = self._excess(self._dark) / self._initial
         self.start, self._start_u95 = self._moment_of_darkness(data.switches_the_light)
         self._time = floats(self._dark, "time") - self.start
-        self.dead_time = self._dead_time()
+        self.dead_time = dead_time(self._time, self._share)
         self._start_u95 = math.hypot(self._start_u95, self.dead_time)
 
     @cached_property
@@ -139,15 +137,6 @@ class FlowDecay:
         if is_switched:
             return last_lit, (float(time[0]) - last_lit) / 2
         return moment_of_change(last_lit, time, self._share)
-
-    def _dead_time(self) -> float:
-        """Return the seconds by which pipes and sensors hold the fall back, if they matter."""
-        time, share = np.r_[0, self._time], np.minimum.accumulate(np.r_[1, self._share])
-        if share[-1] > ONE_TIME_CONSTANT or time.size < 3:
-            return 0.0
-        begun, under_way, whole = np.interp([-BEGUN, -UNDER_WAY, -ONE_TIME_CONSTANT], -share, time)
-        delay = float(begun - (under_way - begun) * (1 - BEGUN) / (BEGUN - UNDER_WAY))
-        return delay if delay > max(NOTABLE_DELAY * whole, 1.5 * (time[2] - time[1])) else 0.0
 
     def _needed_curves(self) -> Curves:
         if self._curves is None:
