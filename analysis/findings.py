@@ -11,6 +11,7 @@ from analysis.base.notices import Notice
 from analysis.data.dataset import Dataset
 from analysis.data.setup.sections import Collector
 from analysis.data.simulator import SimulatorLight
+from analysis.methods.further.results import FurtherResults
 from analysis.methods.shared.checks import Check
 from analysis.methods.shared.overview import Level
 from analysis.methods.steady_state.diagnostics import Diagnostics
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Findings(Sections):
+class Findings(FurtherResults, Sections):
     """A section that the data cannot support is None, and `warnings` says why. All is in SI."""
 
     collector: Collector

@@ -25,6 +25,7 @@ from analysis.data.sampling import row_durations
 from analysis.data.setup.sections import SetupSource
 from analysis.data.simulator import simulator_light
 from analysis.findings import data_of, estimates_in, rating_in
+from analysis.methods.further.results import further_results, with_inherited_doubts
 from analysis.methods.shared.checks import Check, breaches, check_light_map
 from analysis.methods.shared.doubts import doubts_about
 from analysis.methods.shared.overview import overview_of
@@ -94,12 +95,17 @@ def load(sources: Sequence[str | Path | pd.DataFrame], setup: SetupSource | None
 
 
 def analyse_dataset(data: Dataset) -> Result:
-    method, data = data.setup.analysis.method, with_long_wave(on_the_beam(data))
-    result = _steady_state(data) if method == "steady-state" else _unsteady(data, method)
-    result = _with_light(result)
+    method, data = data.setup.analysis.method, on_the_beam(data)
+    if data.lack_for_heat:
+        result = _without_heat(data)
+    else:
+        data = with_long_wave(data)
+        result = _steady_state(data) if method == "steady-state" else _unsteady(data, method)
+    result = _with_further_results(_with_light(result))
     warnings = [*result.warnings, *(result.uncertainty.warnings() if result.uncertainty else ())]
-    warnings += air_assumptions(data)
+    warnings += () if data.lack_for_heat else air_assumptions(data)
     doubts = doubts_about((path for path, _ in estimates_in(result)), warnings)
+    doubts = with_inherited_doubts(doubts, result)
     result = replace(result, warnings=list(dict.fromkeys(warnings)), doubts=doubts)
     if (rating := rating_in(result)) is None:
         return result
@@ -145,6 +151,20 @@ def _with_light(result: Result) -> Result:
     checks = list(check_light_map(light.map, data.profile.simulator)) if light.map else []
     warnings = [*result.warnings, *breaches(checks, data.profile.name, "uneven-light")]
     return replace(result, light=light, conformity=[*result.conformity, *checks], warnings=warnings)
+
+
+def _with_further_results(result: Result) -> Result:
+    data, warnings = data_of(result), list(result.warnings)
+    found, budgets = further_results(data, rating_in(result), result.uncertainty, warnings)
+    return replace(result, **vars(found), uncertainty=budgets, warnings=warnings)
+
+
+def _without_heat(data: Dataset) -> Result:
+    text = f"These channels give no thermal efficiency. For that, {data.lack_for_heat}."
+    if data.is_dry:
+        text = "With no flow and no fluid temperature mapped, the collector is taken to be dry."
+        data = replace(data, fluid=replace(data.fluid, name="none"))
+    return _result(data, pd.DataFrame(), [*data.warnings, hint("no-heat-channels", text)])
 
 
 def _unsteady(data: Dataset, method: str) -> Result:

@@ -25,6 +25,7 @@ from analysis.data.channels import (
 from analysis.data.derived import meter_temperature, with_heat
 from analysis.data.profile import Profile
 from analysis.data.record.corrections import Trail
+from analysis.data.setup.columns import is_of_a_dry_collector, lack_for_heat
 from analysis.data.setup.fluid import as_air, at_pressure, is_tabulated_at_sea_level
 from analysis.data.setup.sections import Setup
 from analysis.data.setup.uncertainty import StandardUncertainty
@@ -88,6 +89,15 @@ class Dataset:
     @property
     def is_log(self) -> bool:
         return "time" in self.rows
+
+    @property
+    def lack_for_heat(self) -> str:
+        """What a log's channels lack to give an efficiency, if they lack anything."""
+        return lack_for_heat(self.setup.channels.channels.keys()) if self.setup.channels else ""
+
+    @property
+    def is_dry(self) -> bool:
+        return is_of_a_dry_collector(self.measured.keys())
 
     @property
     def working(self) -> Flags:

@@ -8,7 +8,7 @@ from importlib.metadata import version
 from analysis.base.display_units import Units
 from analysis.data.setup.letterhead import PNG_DATA
 from analysis.findings import Findings, data_of
-from analysis.report import evidence, sections
+from analysis.report import evidence, further, sections
 from analysis.report.blocks import PageBreak, Report
 from analysis.report.data_sheet import data_sheet
 from analysis.report.figures.style import Picture
@@ -36,6 +36,7 @@ def report_of(result: Findings, units: Units, pictures: Mapping[str, Picture]) -
             *evidence.caveats(result),
             *sections.tests(result, units, svgs),
             *light_blocks(result, svgs),
+            *further.sections(result, units, svgs),
             *sections.uncertainty(result, units),
             *sections.prediction(result, units, svgs),
             *sections.annual(result, units, svgs),

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from analysis.base.display_units import Units
 from analysis.base.phrases import count, some
 from analysis.findings import Findings, data_of
-from analysis.report import tables, unglazed, unsteady
+from analysis.report import further, tables, unglazed, unsteady
 from analysis.report.air import air_blocks, flow_ratings
 from analysis.report.blocks import Block, Image, Items, Table, Text, facts
 from analysis.report.overview import Footnotes, level_blocks
@@ -67,7 +67,9 @@ def _notices(result: Findings) -> Iterator[str]:
     """What nobody should sign without knowing."""
     if result.indicative:
         yield "This data gives no rating. The indicative curve is from data outside the profile."
-    elif result.rating_conditions is None and not flow_ratings(result):
+    elif result.rating_conditions is None and not (
+        flow_ratings(result) or data_of(result).lack_for_heat
+    ):
         yield "This data gives no efficiency curve."
     if result.dynamic:
         yield "Dynamic identification is not the method of any standard."
@@ -105,7 +107,10 @@ def _coefficients(result: Findings, units: Units) -> Iterator[Block]:
     )
     omitted = f" The intervals leave out the uncertainty of {', '.join(left_out)}." * bool(left_out)
     light = f" {tables.beam_sentence(result)}{unglazed.weather_sentence(result, units)}".rstrip()
-    yield Text("note", f"{';  '.join(laws)}{'.' * bool(laws)}{light}{omitted}")
+    # Beside a curve the page has no room for these, and their sections have them.
+    said = () if result.rating_conditions else further.sentences(result, units)
+    others = "".join(f" {sentence}" for sentence in said)
+    yield Text("note", f"{';  '.join(laws)}{'.' * bool(laws)}{light}{others}{omitted}".strip())
     if notes.key:
         yield Text("paragraph", notes.key)
 

@@ -42,7 +42,14 @@ LABELS = {
         "capacity_flow": "heat capacity, with flow",
         "capacity_no_flow": "heat capacity, no flow",
         "capacity_integral": "heat capacity, by integral",
+        "capacity_heat_up": "heat capacity, heating up",
     },
+    "electrical": {
+        "efficiency": "electrical efficiency",
+        "temperature_coefficient": "temperature coefficient",
+    },
+    "pressure_drop": {"a": "pressure drop, a", "b": "pressure drop, b"},
+    "stagnation": {"measured": "stagnation, measured", "estimated": "stagnation, estimated"},
     "booster": {
         "z": "mirror factor Z",
         "reflectivity": "mirror reflectivity",
@@ -166,5 +173,6 @@ def conformity_tally(result: Findings) -> str:
 
 def beam_sentence(result: Findings) -> str:
     measured = data_of(result).measured
-    on_beam = UNFOCUSED in result.points or not measured.keys() & {"irradiance", "diffuse"}
+    light = measured.keys() & {"irradiance", "beam", "diffuse"}
+    on_beam = UNFOCUSED in result.points or light == {"beam"}
     return "G is the beam alone, since a trough cannot focus diffuse light." * on_beam

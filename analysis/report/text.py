@@ -7,7 +7,7 @@ from itertools import islice
 from analysis.base.display_units import Units
 from analysis.base.phrases import count
 from analysis.findings import Findings
-from analysis.report import tables
+from analysis.report import further, tables
 from analysis.report.air import air_blocks
 from analysis.report.annual import annual_blocks
 from analysis.report.blocks import Block, Table, Text
@@ -38,6 +38,7 @@ def summary(result: Findings, units: Units, truth: Truth | None = None) -> Itera
         islice(as_text(air_blocks(result, units, {}, truth)), 1, None),  # less its blank line
         _effects(result, units),
         light_sentences(result.light) if result.light else (),
+        as_text(Text("paragraph", text) for text in further.sentences(result, units)),
         _conformity(result),
         as_text(comparison_blocks(result.prediction, units, {}) if result.prediction else ()),
         as_text(annual_blocks(result.annual, units) if result.annual else ()),

@@ -40,8 +40,9 @@ from analysis.data.logs.stand_ins import (
     from_given_heat,
     incidence_from_planes,
 )
+from analysis.data.logs.without_heat import tabulate_without_heat
 from analysis.data.profile import load_profile
-from analysis.data.setup.columns import Columns
+from analysis.data.setup.columns import Columns, is_of_a_dry_collector, lack_for_heat
 from analysis.data.setup.fluid import load_fluid
 from analysis.data.setup.sections import RawSetup, Setup, SetupSource
 from analysis.data.simulator import under_the_lamps
@@ -111,8 +112,11 @@ def load_logs(sources: Sequence[str | Path | pd.DataFrame], setup_source: SetupS
     meter_at = channels.meter_at
     if unused := checks_of_the_heat(measured):
         measured = {name: channel for name, channel in measured.items() if name not in unused}
-    readings = from_given_heat(readings, fluid, setup, warnings)
-    table = tabulate(readings, fluid, meter_at, warnings)
+    if lack := lack_for_heat(measured.keys()):
+        table = tabulate_without_heat(readings, fluid, meter_at)
+    else:
+        readings = from_given_heat(readings, fluid, setup, warnings)
+        table = tabulate(readings, fluid, meter_at, warnings)
 
     warnings += _disagreements(table, order, name_row)
     data = Dataset(
@@ -131,7 +135,7 @@ def load_logs(sources: Sequence[str | Path | pd.DataFrame], setup_source: SetupS
     data = without_spells_of_no_heat(as_declared(under_the_lamps(data)))
     warnings += plausibility_warnings(data.rows, setup, basis)
     warnings += sensor_warnings(data.rows, setup, basis)
-    if not channels.time:  # a point that is left out still shows its heat, to help find the slip
+    if not (channels.time or lack):  # a point that is left out shows its heat, to find the slip
         data.rows["power"] = heat_in(table, fluid)
     return data
 
@@ -140,6 +144,9 @@ def _checked(setup: RawSetup, frames: list[pd.DataFrame], warnings: list[Notice]
     document = setup.document
     if frames and "channels" not in document:
         document = {**document, "channels": channels_by_name(frames[0], warnings)}
+    mapped = document.get("channels")
+    if isinstance(mapped, dict) and is_of_a_dry_collector(mapped.keys()):
+        document = {"fluid": {"name": "air"}, **document}  # which is all that it holds
     return validate(Setup, document, setup.path)
 
 

@@ -8,12 +8,22 @@ from typing import Annotated, Any, NamedTuple, Self
 from pydantic import Field, PlainValidator, StrictBool, model_validator
 
 from analysis.base.errors import InputError
-from analysis.base.quantities import Angle, Area, Duration, Fraction, MassFlow, in_unit
+from analysis.base.quantities import (
+    Angle,
+    Area,
+    Duration,
+    Fraction,
+    MassFlow,
+    OneOrMore,
+    in_unit,
+    within,
+)
 from analysis.base.toml import Document, Section, one_of, read_document
 from analysis.data.calibration import Calibration
 from analysis.data.setup.air_channels import check_channels_suit
 from analysis.data.setup.columns import Columns, checked_columns
 from analysis.data.setup.file_format import FileFormat
+from analysis.data.setup.fittings import FittingsDrop
 from analysis.data.setup.fluid import FluidSpec, is_gas, load_fluid
 from analysis.data.setup.letterhead import Letterhead, with_logo
 from analysis.data.setup.light import Light, with_light_files
@@ -29,6 +39,7 @@ class Collector(Section):
     name: str = "Unnamed collector"
     kind: Annotated[str, one_of(*COLLECTOR_KINDS)] | None = None  # else a flat plate
     pvt: StrictBool = False  # it also gives electricity
+    cell_conductance: Annotated[float, within(5, 5000, "W/(m^2*K)")] | None = None  # to the fluid
     area: Area
     area_basis: Annotated[str, one_of(*AREA_BASES)] = "gross"
     gross_area: Area | None = None  # these three serve conversions
@@ -103,6 +114,7 @@ class Analysis(Section):
     keep_creeping: StrictBool = False
     within_profile: StrictBool = False  # leave out the quasi-dynamic intervals that are outside it
     zero_check: StrictBool | None = None  # else indoors only, where no night sky cools the plate
+    fittings: OneOrMore[FittingsDrop] | None = None  # their own pressure drop
 
     @model_validator(mode="after")
     def _check_method(self) -> Self:
@@ -161,7 +173,8 @@ class Setup(Subject):
     @model_validator(mode="after")
     def _check_light(self) -> Self:
         given = self.channels.channels.keys() if self.channels else {"irradiance"}
-        if not given & {"irradiance", "diffuse"} and self.collector.kind != "trough":
+        is_beam_alone = "beam" in given and not given & {"irradiance", "diffuse"}
+        if is_beam_alone and self.collector.kind != "trough":
             raise InputError(
                 "channels: give irradiance, or both beam and diffuse. The beam alone will do for "
                 'a concentrator: set kind = "trough" in [collector]'

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from analysis.base.display_units import Units
 from analysis.findings import Findings, data_of, rating_in
 from analysis.report.air import flow_ratings
-from analysis.report.figures import curves, effects, unsteady
+from analysis.report.figures import curves, effects, further, unsteady
 from analysis.report.figures.air import air_flows
 from analysis.report.figures.history import history
 from analysis.report.figures.levels import levels
@@ -60,6 +60,8 @@ _FIGURES: dict[str, tuple[Draw, float, Callable[[Findings], object]]] = {
         lambda result: result.transient and result.transient.decays,
     ),
     "booster": (effects.booster, 3.3, lambda result: result.booster),
+    "electrical": (further.electrical, 2.7, lambda result: result.electrical),
+    "pressure_drop": (further.pressure_drop, 2.7, lambda result: result.pressure_drop),
     "performance": (
         unsteady.performance,
         2.6,

@@ -19,14 +19,20 @@ COLUMNS = 1200  # across the figure; more rows than these are drawn as their env
 MOST_NUMBERS = 18
 _STROKES = (stroke(0), stroke(1, linestyle="-", linewidth=0.7), stroke(3, linewidth=0.9))
 _PANELS = ("t_in", "t_out", "t_amb"), ("irradiance",), ("mass_flow",)
+_PANELS_WITHOUT_HEAT = (
+    ("t_plate", "t_in", "t_amb"),
+    *((name,) for name in ("irradiance", "mass_flow", "pressure_drop", "electrical_power")),
+)
 
 
 def history(result: Findings, units: Units, figure: Figure) -> None:
     data, points = data_of(result), result.points
     time = floats(data.rows, "time")
     _, size = _time_unit(time)
-    panels = figure.subplots(3, 1, sharex=True, height_ratios=(2, 1, 1))
-    for axes, names in zip(panels, _PANELS, strict=True):
+    groups = _read_among(_PANELS_WITHOUT_HEAT, data) if data.lack_for_heat else _PANELS
+    heights = (2, 1, 1, 1, 1)[: len(groups)]
+    panels = figure.subplots(len(groups), 1, sharex=True, height_ratios=heights)
+    for axes, names in zip(panels, groups, strict=True):
         draw_channels(axes, data, [CHANNELS[name] for name in names], units)
         axes.label_outer()
     if len(points):
@@ -43,7 +49,8 @@ def history(result: Findings, units: Units, figure: Figure) -> None:
     for axes in panels:
         _mark(axes, _nearest_miss(result, time, size), 1.0, "#f0e442", "Nearest miss")
         _mark(axes, _covered(data, size), 0.1, "#000000", "Covered")
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=6)
+    if (entries := panels[0].get_legend_handles_labels())[0]:
+        figure.legend(*entries, loc="outside lower center", ncols=6)
 
 
 def draw_channels(axes: Axes, data: Dataset, channels: Sequence[Channel], units: Units) -> None:
@@ -61,6 +68,11 @@ def draw_channels(axes: Axes, data: Dataset, channels: Sequence[Channel], units:
     axes.set(xlabel=f"{word} since {since}", xlim=(0, np.ptp(time) / size))
     axes.set_ylabel(",\n".join(filter(None, [title, unit.label])))
     axes.grid(axis="x", visible=False)
+
+
+def _read_among(panels: Sequence[Sequence[str]], data: Dataset) -> list[Sequence[str]]:
+    read = data.rows.columns[data.rows.notna().any()]
+    return [own for names in panels if (own := [name for name in names if name in read])]
 
 
 def _nearest_miss(result: Findings, time: Floats, size: int) -> Floats:

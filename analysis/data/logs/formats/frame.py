@@ -23,6 +23,7 @@ from analysis.data.channels import (
 )
 from analysis.data.logs.formats.typed import as_cells
 from analysis.data.logs.table import Block, Heading, Request, Table, folded
+from analysis.data.setup.columns import serves_without_heat
 
 
 def open_frame(frame: pd.DataFrame) -> Table:
@@ -63,7 +64,7 @@ def channels_by_name(frame: pd.DataFrame, warnings: list[Notice]) -> Document:
         channels.pop("volume_flow", None)
     if channels.keys() & set(FLOWS) and len(channels.keys() & set(FLUID_TEMPERATURES)) > 1:
         channels = {name: column for name, column in channels.items() if name not in HEAT}
-    if "t_amb" not in channels:
+    if "t_amb" not in channels and not serves_without_heat(channels.keys()):
         raise InputError(
             f"The DataFrame has no column t_amb, but {some(frame.columns, 12) or 'none'}. Name its "
             "columns as the channels are named, or give the setup `channels` that map them."
