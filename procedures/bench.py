@@ -110,6 +110,7 @@ class Equipment:
     fan_frequency: float = 0.0  # the most; 0 with no fan
     limits: Sequence[Limit] = ()
     air: AirLoop | None = None
+    channels: frozenset[str] = frozenset()
 
     def called(self, role: str) -> str:
         return table_name(role, self.air)

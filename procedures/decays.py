@@ -3,12 +3,16 @@
 import math
 
 from analysis.base.phrases import duration
+from analysis.data.record.schema import HEAT_UP
 from analysis.data.sampling import GAP
-from analysis.methods.steady_state.transient.search import FLOW_BAND, INLET_BAND
+from analysis.methods.steady_state.transient.heat_up import REACH
+from analysis.methods.steady_state.transient.search import COMING, FLOW_BAND, INLET_BAND, LIGHT_BAND
+from analysis.physics.capacity import ONE_TIME_CONSTANT
 from procedures.bench import Scan
 from procedures.levels import AMBIENT, InletLevel, set_inlet
-from procedures.run import Run, discard_step, repeat_step, scan_interval
+from procedures.run import Run, discard_step, hold_inlet, repeat_step, scan_interval
 
+FADED = 0.8  # of the light before a heat-up
 MIXED_AFTER = 600.0  # s, by which the outlet of a still collector has come to its plate
 APART = 0.1  # of the starting excess, between the outlet and the plate
 IDLE_FOR, LEAST_FALL = 1800.0, 0.03  # s, and share of the excess; even a vacuum tube loses more
@@ -32,6 +36,38 @@ def decay_with_flow(run: Run) -> None:
 
         run.wait_until(is_over, "the rise to die away")
         run.settle()
+
+
+def heat_up(run: Run, irradiance: float) -> None:
+    """From a steady state in the dark to one in the light, with the inlet at ambient.
+
+    It begins in the light, which shows the rise to come, sets the lamps, and waits for the sun.
+    """
+    with run.step(HEAT_UP):
+        set_inlet(run, AMBIENT)
+        run.set(irradiance=irradiance)
+        lit = run.settle()
+        hold_inlet(run, lit["t_in"])
+        run.set(irradiance=0)
+        dark = run.settle()
+        run.set(irradiance=irradiance)
+        watch = _Watch(run, dark, dark["mass_flow"], least_light=FADED * lit["irradiance"])
+        risen_after = math.inf
+
+        def is_over(scan: Scan) -> bool:
+            nonlocal risen_after
+            elapsed = watch.follow(scan)
+            risen = (scan["t_rise"] - dark["t_rise"]) / (lit["t_rise"] - dark["t_rise"])
+            if (
+                risen
+                >= (1 - ONE_TIME_CONSTANT) * min(1, scan["irradiance"] / lit["irradiance"])
+                > 0.3
+            ):
+                risen_after = min(risen_after, elapsed)
+            has_failed = elapsed > COMING and watch.is_spoilt
+            return has_failed or elapsed >= (REACH + 1) * risen_after
+
+        run.wait_until(is_over, "the outlet to become steady in the light", expected=1500)
 
 
 def decay_with_no_flow(run: Run, inlet: InletLevel) -> None:
@@ -62,18 +98,19 @@ def decay_with_no_flow(run: Run, inlet: InletLevel) -> None:
 class _Watch:
     """Has the step repeated if anything happens at which the analysis would cut the decay off."""
 
-    def __init__(self, run: Run, before: Scan, mass_flow: float) -> None:
+    def __init__(self, run: Run, before: Scan, mass_flow: float, least_light: float = 0.0) -> None:
         self._run, self._before, self._mass_flow = run, before, mass_flow
+        self._least_light, self._light = least_light, math.nan
         self._interval = scan_interval(run)
         self._began = self._last_read = math.nan
-        self._is_spoilt = False
+        self.is_spoilt = False
 
     def follow(self, scan: Scan) -> float:
         """Return the seconds since the decay began."""
         if math.isnan(self._began):
             self._began = self._last_read = scan["time"] - self._interval
-        if not self._is_spoilt and (fault := self._fault(scan)):
-            self._is_spoilt = True
+        if not self.is_spoilt and (fault := self._fault(scan)):
+            self.is_spoilt = True
             repeat_step(self._run, fault)
         return scan["time"] - self._began
 
@@ -87,4 +124,9 @@ class _Watch:
             return f"the flow went to {scan['mass_flow']:z.3g} kg/s"
         if self._mass_flow and abs(scan["t_in"] - self._before["t_in"]) > INLET_BAND:
             return f"the inlet went to {scan['t_in']:.1f} °C"
+        if self._least_light and scan["time"] - self._began >= COMING:
+            light = scan["irradiance"]
+            self._light = light if math.isnan(self._light) else self._light
+            if light < self._least_light or abs(light / self._light - 1) > LIGHT_BAND:
+                return f"the irradiance went to {light:z.0f} W/m²"
         return ""

@@ -11,7 +11,7 @@ from analysis.base.phrases import count
 from analysis.data.profile import Profile
 from analysis.data.record.reader import Record
 from analysis.data.record.writer import Recorder
-from procedures import decays, methods, outdoor_methods
+from procedures import decays, methods, outdoor_methods, pressure_drop
 from procedures.bench import Bench, Equipment, Operator, Outdoors, Scan, StoppedError, Targets
 from procedures.custom import load_procedure
 from procedures.engine import MIRROR_REQUESTS, Engine
@@ -148,7 +148,14 @@ def _suited_to(equipment: Equipment, specification: Specification) -> Specificat
     conditions, tests, own = specification.conditions, specification.tests, {}
     if equipment.fan_frequency and conditions.wind is None:
         own["wind"] = USUAL_WIND
+    if (drop := tests.pressure_drop) and equipment.air and "inlet" not in drop.model_fields_set:
+        as_drawn_in = drop.model_copy(update={"inlet": AMBIENT})  # few air rigs can cool
+        tests = tests.model_copy(update={"pressure_drop": as_drawn_in})
+    if tests.pressure_drop and "pressure_drop" not in equipment.channels:
+        raise InputError("tests.pressure_drop needs a channel pressure_drop in the rig file.")
     if equipment.fixed_lamps:
+        if tests.transient and tests.transient.heat_up and not equipment.has_shutter:
+            raise InputError("lamps of fixed output start slowly, so heat_up needs a [shutter].")
         if "irradiance" not in conditions.model_fields_set:
             own["irradiance"] = equipment.fixed_lamps.irradiance
         if tests.flux_independence:
@@ -157,7 +164,9 @@ def _suited_to(equipment: Equipment, specification: Specification) -> Specificat
             raise InputError("under lamps of fixed output, tests.dynamic needs a driven [shutter].")
     if equipment.outdoors and not equipment.fan_frequency:
         specification = specification.model_copy(update={"tests": _in_natural_winds(tests)})
-    return specification.model_copy(update={"conditions": conditions.model_copy(update=own)})
+    return specification.model_copy(
+        update={"conditions": conditions.model_copy(update=own), "tests": tests}
+    )
 
 
 def _in_natural_winds(tests: Tests) -> Tests:
@@ -198,9 +207,13 @@ def _tasks(
         yield Task(Phase.BARE, angles.inlet, procedure)
     if tests.transient and tests.transient.with_flow:
         yield Task(Phase.BARE, AMBIENT, decays.decay_with_flow)
+    if tests.transient and tests.transient.heat_up:
+        light = specification.conditions.irradiance
+        yield Task(Phase.BARE, AMBIENT, partial(decays.heat_up, irradiance=light))
     if tests.transient and tests.transient.no_flow:
         inlet = tests.transient.no_flow_inlet
         yield Task(Phase.COOLING, inlet, partial(decays.decay_with_no_flow, inlet=inlet))
+    yield from _pressure_tasks(specification, outdoors)
     yield from _dynamic_tasks(specification, outdoors)
     yield from levels("flux", tests.flux_independence)
     yield from levels("steady state", tests.steady_state)
@@ -210,6 +223,18 @@ def _tasks(
     yield from levels("mirrors", tests.boosters, Phase.MIRRORS)
     for custom in specification.procedures:
         yield Task(Phase.OWN, AMBIENT, load_procedure(custom, sources[custom.file]))
+
+
+def _pressure_tasks(specification: Specification, outdoors: Outdoors | None) -> Iterator[Task]:
+    if test := specification.tests.pressure_drop:
+        usual = [share * specification.mass_flow for share in pressure_drop.SHARES]
+        procedure = partial(
+            pressure_drop.pressure_drop,
+            flows=list(map(specification.mass_flow_at, test.flows or ())) or usual,
+            inlet=test.inlet,
+            may_stop=outdoors is None or outdoors.shaded,
+        )
+        yield Task(Phase.COLD_START, test.inlet, procedure)
 
 
 def _dynamic_tasks(specification: Specification, outdoors: Outdoors | None) -> Iterator[Task]:

@@ -158,6 +158,12 @@ def follow_air(run: Run, excess: float) -> None:
     run._targets = replace(run._targets, t_in=t_in, over_air=over_air, heat=heat)
 
 
+def hold_inlet(run: Run, measured: float) -> None:
+    """Outdoors, keep the inlet where it is, and let it follow the air no longer."""
+    if run._targets.over_air is not None:
+        run.set(t_in=max(measured, coldest_inlet(run._equipment)))
+
+
 def repeat_step(run: Run, fault: str) -> None:
     """Begin the step again. This returns only if it has been repeated too often."""
     run._executors[-1].repeat_step(fault)

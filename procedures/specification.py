@@ -12,6 +12,7 @@ from analysis.data.setup.fluid import load_fluid
 from analysis.data.setup.sections import Subject
 from procedures.levels import AMBIENT, ANGLE_SETS, Angles, AnyFlow, FlowLevel, Inlet, InletLevel
 from procedures.outdoor_methods import QuasiDynamicTest
+from procedures.pressure_drop import PressureDropTest
 from procedures.settling import Settling
 from procedures.short import ShortTest
 
@@ -55,6 +56,7 @@ class Incidence(Section):
 class Transient(Section):
     with_flow: StrictBool = True
     no_flow: StrictBool = True
+    heat_up: StrictBool = False
     no_flow_inlet: Inlet = InletLevel(50.0, above_ambient=True)
 
 
@@ -65,6 +67,7 @@ class Tests(Section):
     flux_independence: Points | None = None
     incidence: Incidence | None = None
     transient: Transient | None = None
+    pressure_drop: PressureDropTest | None = None
     boosters: Points | None = None
     dynamic: ShortTest | None = None
     quasi_dynamic: QuasiDynamicTest | None = None

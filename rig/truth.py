@@ -18,6 +18,7 @@ from analysis.physics.iam import STEEPEST
 from analysis.result import Result
 from analysis.stats.groups import level_count
 from rig.air_truth import flow_truth
+from rig.further_truth import further_sections, heat_up_truth
 from rig.model_truth import conditions_of, model_truth
 from sim_hardware import truth
 from sim_hardware.physics.plant import PlantDesign
@@ -27,9 +28,13 @@ _BEFORE = 300.0  # s of flow before a decay, which give its conditions
 
 def specimen_truth(design: PlantDesign, data: Dataset, measured: Result) -> dict[str, truth.Values]:
     """Return the true value of each estimate, by section and key as in the result."""
+    return _thermal_truth(design, data, measured) | further_sections(design, measured)
+
+
+def _thermal_truth(design: PlantDesign, data: Dataset, measured: Result) -> dict[str, truth.Values]:
     if data.setup.analysis.method != "steady-state":
         return model_truth(design, data, measured)
-    if measured.points.empty:
+    if measured.points.empty and not (measured.transient and measured.transient.heat_ups):
         return {}
     curves, sections = _curves(design, data, measured), {}
     if measured.steady_state and curves:
@@ -41,6 +46,8 @@ def specimen_truth(design: PlantDesign, data: Dataset, measured: Result) -> dict
     if measured.transient:
         decays = measured.transient.decays
         sections["transient"] = _transient(design, on_the_beam(data), decays, curves)
+        spans = measured.transient.heat_ups or []
+        sections["transient"] |= heat_up_truth(design, on_the_beam(data), spans, curves)
     if measured.booster and curves:
         boosted = conditions_of(_entered(measured, "booster"), design.wind_varies)
         sections["booster"] = truth.booster(design, boosted, curves)

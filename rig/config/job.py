@@ -232,6 +232,7 @@ def _equipment(test: LoadedTest, rig: LoadedRig) -> Equipment:
     return replace(
         rig.rig.equipment(test.specification.collector.area),
         limits=rig.layout.limits,
+        channels=frozenset(rig.layout.units),
         freezing_point=test.phases.freezing_point if stated is None else stated,
         boiling_point=test.phases.boiling_point(pressure) if pressure else math.inf,
     )

@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from sim_hardware.physics.air import AirSpecimen
+from sim_hardware.physics.cells import Cells
 from sim_hardware.physics.designed import DesignedSpecimen
 from sim_hardware.physics.specimens import Profile, Specimen, Surroundings
 
@@ -15,6 +16,10 @@ SEGMENTS = 20
 LONGEST_STEP = 2.5  # s
 STILL = 1.0  # W/(m²K) of ṁ·cp/A; with less flow than this, buoyancy stirs the fluid
 MIXING = 45.0  # s in which it evens out the fluid alone; the plate makes that minutes
+
+
+def cells_of(specimen: Specimen | DesignedSpecimen) -> Cells | None:
+    return specimen.cells if isinstance(specimen, Specimen) else None
 
 
 class Collector:
@@ -29,7 +34,11 @@ class Collector:
 
     @property
     def t_plate(self) -> float:
-        return float(self._layers[1][2 * SEGMENTS // 3])
+        """Two thirds of the way up; but with cells, half way, where they have their mean."""
+        plate = self._layers[1]
+        if cells_of(self.specimen):
+            return float(plate[SEGMENTS // 2 - 1 : SEGMENTS // 2 + 1].mean())
+        return float(plate[2 * SEGMENTS // 3])
 
     @property
     def stored(self) -> float:
@@ -53,6 +62,13 @@ class Collector:
         light = optical * around.irradiance + self.specimen.kd * around.diffuse
         long_wave = self.specimen.long_wave_absorptance * around.net_long_wave
         return self.specimen.tau_alpha * light + long_wave
+
+    def generated(self, around: Surroundings) -> float:
+        """Return W/m² of what the plate takes up that leaves it as electricity."""
+        if not (cells := cells_of(self.specimen)):
+            return 0.0
+        light = self.absorbed(around._replace(net_long_wave=0.0)) / self.specimen.tau_alpha
+        return cells.power(light, float(self._layers[1].mean()))
 
     def lost(self, around: Surroundings) -> float:
         """Return W/m² given to the air, by the outermost layer and through the plate's back."""
@@ -81,6 +97,7 @@ class Collector:
             total = inertia + outward[layer - 1] + outward[layer] * (1 - share)
             if layer == 1:
                 gain += self.absorbed(around) + self.specimen.back_loss * around.t_amb
+                gain -= self.generated(around)
                 total += self.specimen.back_loss
             offset, share = gain / total, outward[layer - 1] / total
             relations.append((offset, share))

@@ -12,6 +12,7 @@ from sim_hardware.physics.air import Ducts
 from sim_hardware.physics.collector import LONGEST_STEP, Collector
 from sim_hardware.physics.designed import DesignedSpecimen
 from sim_hardware.physics.flaws import PIPE_LOSS_AT, Flaws
+from sim_hardware.physics.hydraulics import friction_and_ports
 from sim_hardware.physics.infrared import LAMP_GLASS, ROOM_DEW_POINT, radiated, vapour_pressure
 from sim_hardware.physics.lag import relax
 from sim_hardware.physics.lamps import Arc, ArcLamps, Lamps
@@ -239,6 +240,13 @@ class Plant:
         at_meter = self.t_in if self.design.meter_at_inlet else self.t_out
         return self.mass_flow / self._density(at_meter)
 
+    def _pressure_drop(self) -> float:
+        design, t_mean = self.design, (self.t_in + self.collector.t_out) / 2
+        return sum(friction_and_ports(design.fluid, design.area, self.mass_flow, t_mean))
+
+    def _electrical_power(self) -> float:
+        return self.design.area * self.collector.generated(self._surroundings(0.0))
+
     def _measurable(self) -> dict[str, tuple[Callable[[], float], Grade]]:
         return {
             **{
@@ -258,6 +266,8 @@ class Plant:
             ),
             "volume_flow": (self._volume_flow, sensors.FLOWMETER),
             "mass_flow": (lambda: self.mass_flow, sensors.FLOWMETER),
+            "pressure_drop": (self._pressure_drop, sensors.MANOMETER),
+            "electrical_power": (self._electrical_power, sensors.WATTMETER),
             "wind": (lambda: self.wind, sensors.ANEMOMETER),
             "long_wave": (lambda: self.long_wave, sensors.PYRGEOMETER),
             "dew_point": (lambda: self.dew_point, sensors.DEW_POINT),

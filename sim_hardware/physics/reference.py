@@ -67,6 +67,7 @@ def decay(design: PlantDesign, lit: Conditions, then: Conditions) -> Iterator[St
 def _state(collector: Collector, around: Surroundings, storing: float = 0.0) -> State:
     t_mean = (around.t_in + collector.t_out) / 2
     heat = collector.absorbed(around) - collector.lost(around) - storing
+    heat -= collector.generated(around)
     return State(collector.t_out, t_mean - around.t_amb, around.capacity_rate, heat)
 
 

@@ -28,6 +28,8 @@ ANEMOMETER = Grade(lag=3.0, noise=0.05, relative_error=0.02)
 PYRGEOMETER = Grade(lag=5.0, noise=0.3, error=4.0)
 DEW_POINT = Grade(lag=30.0, noise=0.02, error=0.3)
 HYGROMETER = Grade(lag=30.0, noise=0.1, error=1.0)
+WATTMETER = Grade(lag=1.0, noise=0.05, relative_noise=0.001, relative_error=0.005)
+MANOMETER = Grade(lag=4.0, noise=0.2, relative_noise=0.002, error=3.0, relative_error=0.005)
 ANGLE_ERROR = 0.25  # degrees
 LOOSE_CONTACT = 0.3  # the fluid's share in the reading of a sensor that lies beside its pocket
 

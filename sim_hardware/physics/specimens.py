@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sim_hardware.physics.cells import Cells
+
 Profile = NDArray[np.float64]  # one value for each segment
 
 STEFAN_BOLTZMANN, KELVIN = 5.670374e-8, 273.15
@@ -50,6 +52,7 @@ class Specimen:
     plate_capacity: float
     covers: tuple[Cover, ...]  # from the plate outwards
     outer_emittance: float = 0.88
+    cells: Cells | None = None
 
     @property
     def kd(self) -> float:
@@ -99,6 +102,16 @@ SPECIMENS = {
         covers=(Cover(6000.0, 3.0, 0.227), Cover(6000.0, 3.0, 0.79)),
     ),
     "light": Specimen(0.85, 0.10, 110.0, 0.9, 2200.0, 2600.0, (Cover(5000.0, 3.2, 0.08),)),
+    "pvt": Specimen(
+        0.82,
+        0.12,
+        70.0,
+        1.0,
+        4000.0,
+        5000.0,
+        (Cover(6000.0, 3.0, 0.75),),
+        cells=Cells(0.16, -0.004),
+    ),
     "heavy": Specimen(0.76, 0.19, 60.0, 1.2, 26000.0, 16000.0, (Cover(8000.0, 3.0, 0.45),)),
     "unglazed": Specimen(0.92, 0.04, 120.0, 2.0, 9000.0, 5000.0, covers=()),
 }
