@@ -87,7 +87,7 @@ def rated(rating: Rating, assumptions: Assumptions) -> CollectorModel:
 
 
 def takes_long_wave(rating: Rating, assumptions: Assumptions) -> bool:
-    """A glazed collector's test keeps the yield that it has always had, without a4 and a7."""
+    """Behind a cover, a test's a4 and a7 are small and poorly known, so they count on request."""
     is_asked = rating.kind == "unglazed" or rating.is_data_sheet or assumptions.scenocalc
     return rating.parameters.has_long_wave and (is_asked or rating.is_pvt)
 

@@ -105,6 +105,11 @@ def other_scale(celsius: float) -> str:
     return ""
 
 
+# A rig or a record may hold these in a unit of its own, even as a bare signal in volts.
+IN_ANY_UNIT = (
+    *("pressure_drop", "electrical_power", "mass_flow_out"),
+    *("air_pressure", "humidity", "dew_point"),
+)
 UNFOCUSED = "unfocused"  # the column that keeps the diffuse light
 
 

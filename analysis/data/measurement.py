@@ -9,8 +9,9 @@ from pydantic import model_validator
 from analysis.base.arrays import Flags, Floats
 from analysis.base.errors import InputError
 from analysis.base.toml import Section
+from analysis.base.units import conversion, convertible
 from analysis.data.calibration import Calibration, check_calibrations
-from analysis.data.channels import NOZZLE_PRESSURE, Channel, channel_named
+from analysis.data.channels import CHANNELS, IN_ANY_UNIT, NOZZLE_PRESSURE, Channel, channel_named
 from analysis.data.derived import complete_temperatures, density_in, meter_temperature, with_inlet
 from analysis.data.mount import MountGeometry, sun_direction
 from analysis.data.setup.columns import MeterPlace
@@ -63,7 +64,27 @@ class Measurement(Section):
         names = [*self.units, *["beam"] * ("beam_normal" in self.units)]
         names += ["mass_flow"] * bool(self.nozzle)
         names += ["incidence"] * bool(self.stand or self.mount)
-        return {name: channel_named(name, self.units.get(name, "")) for name in names}
+        units = {self._name_in_analysis(name): self.units.get(name, "") for name in names}
+        return {name: channel_named(name, unit) for name, unit in units.items()}
+
+    def for_analysis(self, values: Mapping[str, Floats]) -> dict[str, Floats]:
+        """Return physical values in the units of the table of channels."""
+        found = {self._name_in_analysis(name): one for name, one in values.items()}
+        for name in self.in_other_units & found.keys():
+            to_table = conversion(self.units[name], CHANNELS[name].unit)
+            found[name] = to_table.scale * found[name] + to_table.offset
+        return found
+
+    @property
+    def in_other_units(self) -> set[str]:
+        return {n for n in IN_ANY_UNIT if self.units.get(n) not in (None, CHANNELS[n].unit)}
+
+    def _name_in_analysis(self, name: str) -> str:
+        """A signal that is not what its name says is a channel of the user's own."""
+        is_signal = name in self.in_other_units and not convertible(
+            self.units[name], CHANNELS[name].unit
+        )
+        return f"{name}_signal" if is_signal else name
 
     def with_coefficients(self, calibrations: Mapping[str, Calibration]) -> dict[str, Calibration]:
         """Add the rig file's coefficients for each thermometer that has none in `calibrations`."""

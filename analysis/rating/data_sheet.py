@@ -15,17 +15,16 @@ from analysis.base.quantities import (
     MassFlow,
     TemperatureDifference,
     bare_or,
-    within,
 )
 from analysis.data.setup.sections import Collector
 from analysis.physics.efficiency import REFERENCE_WIND, to_inlet_basis, to_mean_basis
+from analysis.physics.unglazed import USUAL_RATIO
 from analysis.rating.conversions import hemispherical_share
 from analysis.rating.data_sheet_further import ElectricalSheet, PressureDropSheet, StagnationSheet
 from analysis.rating.editions import (
     EDITIONS,
     HELD,
     NAMES_OF_2013,
-    USUAL_EMITTANCE_RATIO,
     Listing,
     from_unglazed_form,
     read_from,
@@ -77,10 +76,9 @@ class DataSheet(Collector):
     c4: _LongWave | None = None
     c5: _Capacity | None = None
     c6: _PerWind | None = None
-    bu: _PerWind | None = None  # these four are 2013's steady-state form for no cover
+    bu: _PerWind | None = None  # these three and emittance_ratio are 2013's form for no cover
     b1: _Loss | None = None
     b2: _WindLoss | None = None
-    emittance_ratio: _LongWave | None = None
     b0: Annotated[float, Field(ge=0, le=1)] | None = None
     kd: Annotated[float, Field(gt=0, le=2)] | None = None
     k: _Modifiers | None = None  # pairs of angle and K
@@ -89,7 +87,6 @@ class DataSheet(Collector):
     flow: MassFlow = Flow(0.02, per_area=True)  # of water, or of an air heater's air
     tested_to: Annotated[TemperatureDifference, Field(gt=0, le=600)] = 60.0
     electrical: ElectricalSheet | None = None
-    cell_conductance: Annotated[float, within(5, 5000, "W/(m^2*K)")] | None = None  # to the fluid
     pressure_drop: PressureDropSheet | None = None
     stagnation: StagnationSheet | None = None
 
@@ -220,7 +217,7 @@ class DataSheet(Collector):
         if self.eta0 and self.kd:  # Kd moves with η0,b, which is still no stated parameter
             stated = stated | {"eta0_b": self.eta0 / hemispherical_share(self.kd)}
         if self.bu is not None and self.b1 is not None and self.b2 is not None:
-            ratio = USUAL_EMITTANCE_RATIO if self.emittance_ratio is None else self.emittance_ratio
+            ratio = USUAL_RATIO if self.emittance_ratio is None else self.emittance_ratio
             held = from_unglazed_form(stated, self.bu, self.b1, self.b2, ratio)
         else:
             held = read_from(self._year, stated) if "a1" in stated else stated
@@ -263,5 +260,5 @@ class DataSheet(Collector):
                 "edition.",
             )
         if self.bu is not None and self.emittance_ratio is None:
-            text = f"No emittance_ratio is stated, so ε/α is taken as {USUAL_EMITTANCE_RATIO}."
+            text = f"No emittance_ratio is stated, so ε/α is taken as {USUAL_RATIO}."
             yield Notice("emittance-ratio-assumed", text)

@@ -14,7 +14,6 @@ from analysis.physics.efficiency import REFERENCE_WIND
 Listing = dict[str, float]
 
 HELD = 2017
-USUAL_EMITTANCE_RATIO = 0.85
 NAMES_OF_2013 = {f"a{n}": f"c{n}" for n in range(1, 7)}
 _SAME_A7 = 5e-4  # s/m, which is 0.05 W/m² for each m/s under a clear sky
 _PEAKS = ("eta0", "eta0_hem", "eta0_b")

@@ -9,8 +9,8 @@ from pydantic import Field, PositiveFloat, StrictBool, model_validator
 from analysis.base.errors import InputError
 from analysis.base.quantities import Temperature, in_unit
 from analysis.base.toml import Document, Section, one_of
-from analysis.base.units import conversion, parse_quantity, split_quantity
-from analysis.data.channels import NOZZLE_PRESSURE, channel_named
+from analysis.base.units import conversion, convertible, parse_quantity, split_quantity
+from analysis.data.channels import IN_ANY_UNIT, NOZZLE_PRESSURE, channel_named
 from analysis.data.thermometers import Coefficients, Thermometer
 from drivers.readings import Quality, Reading
 from drivers.roles import Input
@@ -164,4 +164,5 @@ def channel_unit(name: str, stated: str) -> str:
         raise InputError(f"'{name}' cannot name a channel: use lower-case words that are not taken")
     known = {role.channel: role.unit for role in ROLES.values()}
     known |= {"beam_normal": "W/m^2", NOZZLE_PRESSURE: "Pa"}
-    return channel_named(name, known.get(name) or stated).unit
+    unit = channel_named(name, known.get(name) or stated).unit
+    return stated if name in IN_ANY_UNIT and not convertible(stated, unit) else unit

@@ -27,6 +27,7 @@ class Converter:
         self._ranges = {
             n: channel_named(n, unit).possible_range(area) for n, unit in rig.layout.units.items()
         }
+        self._ranges |= dict.fromkeys(self._measurement.in_other_units, (-math.inf, math.inf))
 
     def convert(
         self, raw: Mapping[str, Reading], utc: float, pump_is_off: bool = False
@@ -58,7 +59,8 @@ class Converter:
         ]
         raw = dict(zip(readings, np.array(good, dtype=np.float64)[:, None], strict=True))
         values = self._measurement.physical({**raw, "utc": np.array([utc])}, self._fluid)
-        derived = with_heat(values, self._fluid, self._measurement.meter_at)
+        known = self._measurement.for_analysis(values)
+        derived = values | with_heat(known, self._fluid, self._measurement.meter_at)
         return {name: float(value[0]) for name, value in derived.items()}
 
     @staticmethod

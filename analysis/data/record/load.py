@@ -82,6 +82,7 @@ def physical_scans(
     warnings: list[Notice],
     calibration: Document | None = None,
     tubes: str = "sloping",
+    in_its_own_units: bool = True,
 ) -> pd.DataFrame:
     """Return `raw` scans with every channel calibrated, and with mass flow and power."""
     parts = []
@@ -95,7 +96,9 @@ def physical_scans(
         }
         warnings += _calibration_warnings(record, measurement, readings, fluid)
         values = measurement.physical(readings, fluid, tubes)
-        parts.append(tabulate(values, fluid, measurement.meter_at, warnings))
+        rows = tabulate(measurement.for_analysis(values), fluid, measurement.meter_at, warnings)
+        own = {name: values[name] for name in measurement.in_other_units if in_its_own_units}
+        parts.append(rows.assign(**own) if own else rows)
     return pd.concat(parts, ignore_index=True) if len(parts) > 1 else parts[0]
 
 
@@ -142,9 +145,8 @@ def _load(
         warnings += _bad_reading_warnings(record)
     measurement = validate(Measurement, snapshot.measurement, record.path)
     fluid = fluid_at_the_site(fluid, setup, measured := measurement.channels, warnings)
-    rows = physical_scans(
-        record, raw, fluid, warnings, changes.get("calibration"), setup.analysis.tubes
-    )
+    corrected, tubes = changes.get("calibration"), setup.analysis.tubes
+    rows = physical_scans(record, raw, fluid, warnings, corrected, tubes, in_its_own_units=False)
     del raw
     by_hand = period_of(floats(rows, "time"), record.manual_spans) >= 0
     if (left_out := by_hand | rows["step"].isin(record.set_aside)).any():

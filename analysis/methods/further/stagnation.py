@@ -15,6 +15,7 @@ from analysis.data.channels import STAGNANT
 from analysis.data.dataset import Dataset
 from analysis.data.sampling import row_durations
 from analysis.methods.further.samples import Ledger, admitted
+from analysis.physics.efficiency import REFERENCE_WIND
 from analysis.physics.stagnation import (
     AMBIENT,
     EDITION,
@@ -31,7 +32,6 @@ from analysis.stats.propagation import parts
 
 CALM = 1.0  # m/s
 LIGHT_BAND = 0.10  # about the standard irradiance
-_TEST_WIND = 3.0  # m/s, about which a curve's wind terms are stated
 _MOST_GLAZED_LOSS = 10.0  # W/(m²K) of a1
 _BRIGHT = 700.0  # W/m²; from less, the conversion to the standard irradiance is too far
 _WINDOW, _LEAST_WINDOW = 1200.0, 300.0  # s in which the plate must be steady
@@ -84,13 +84,14 @@ def estimate_stagnation(
     own = rating.parameters
     is_unglazed = rating.kind == "unglazed" or own.a1 > _MOST_GLAZED_LOSS
     wind = CALM if is_unglazed and own.has_wind else None
-    breeze = 0.0 if wind is None else wind - _TEST_WIND
-    is_line = own.a2 <= 0
+    breeze = 0.0 if wind is None else wind - REFERENCE_WIND
+    is_line = own.a2 <= 0 and not own.a8
 
     def temperature(curve: CollectorParameters) -> float:
         eta0 = curve.eta0 - breeze * (curve.a6 or 0.0)
         a1 = curve.a1 + breeze * (curve.a3 or 0.0)
-        return float(stagnation_from_curve(eta0, a1, 0.0 if is_line else curve.a2))
+        a2, a8 = curve.a2 * (own.a2 > 0), curve.a8 or 0.0
+        return float(stagnation_from_curve(eta0, a1, a2, a8=a8))
 
     value = temperature(own)
     excess = value / SAFETY_FACTOR - AMBIENT

@@ -17,6 +17,7 @@ from analysis.data.dataset import Dataset
 from analysis.methods.shared.air_errors import is_inlet_the_ambient
 from analysis.methods.steady_state.curves import excess_temperature, fit_curves
 from analysis.methods.steady_state.selection import Selection
+from analysis.rating.fits import COEFFICIENTS
 from analysis.stats.estimate import Estimate
 from analysis.stats.groups import at_flow, flow_groups
 from analysis.stats.regression import mean_of
@@ -85,7 +86,8 @@ def _rated(group: Flags, selection: Selection, warnings: list[Notice]) -> FlowRa
     cold, flow = points[at_ambient(points)], float(points["mass_flow"].mean())
     notices: list[Notice] = []
     try:
-        curves = vars(fit_curves(points, selection.collector, notices).steady_state)
+        fit = fit_curves(points, selection.collector, notices).steady_state
+        curves = {name: getattr(fit, name) for names in COEFFICIENTS.values() for name in names}
     except UnsupportedError as reason:
         if len(cold) < len(points):
             notices = [Notice("flow-without-line", f"There is no curve: {reason}.")]

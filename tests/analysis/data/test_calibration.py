@@ -88,3 +88,11 @@ def test_a_setups_calibration_reaches_the_fit(analyse, specimen):
 def test_readings_beyond_a_calibration_are_called_out(analyse):
     result = analyse(LIGHT, rating(LIGHT), calibration={"t_in": {"table": [[0, 0], [70, 70]]}})
     assert warned(result, "t_in lies outside its calibration table in 4 rows")
+
+
+def test_a_record_may_hold_a_further_channel_in_a_unit_of_its_own():
+    recorded = Measurement(units={"pressure_drop": "kPa", "air_pressure": "V", "humidity": "%"})
+    values = recorded.for_analysis({name: np.array([2.5]) for name in recorded.units})
+    assert values == {"pressure_drop": 2500, "air_pressure_signal": 2.5, "humidity": 2.5}
+    units = {name: channel.unit for name, channel in recorded.channels.items()}
+    assert units == {"pressure_drop": "Pa", "air_pressure_signal": "V", "humidity": "%"}

@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from analysis.data.setup.fluid import FluidSpec, load_fluid
 from analysis.physics.fluids.coolprop import named_fluid
 from drivers import Quality, Reading
 from rig.config.job import File, LoadedRig
@@ -52,3 +53,11 @@ def test_what_cannot_be_real_is_no_number(convert, channel, raw):
     readings, values = convert(**{channel: raw})
     assert readings[channel].quality is Quality.OUT_OF_RANGE
     assert math.isnan(values[channel])
+
+
+def test_a_bare_signal_may_have_the_name_of_a_known_channel(tmp_path):
+    wire = '[channels]\nair_pressure = { channel = 108, sensor = "volts" }'
+    converter = Converter(
+        LoadedRig.of(File.read(write_rig(tmp_path, wire))), load_fluid(FluidSpec(name="water")), 1.0
+    )
+    assert converter.convert({"air_pressure": Reading(2.5)}, 0.0)[1]["air_pressure"] == 2.5
