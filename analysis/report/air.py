@@ -5,13 +5,14 @@ from collections.abc import Iterator, Mapping
 from analysis.base.display_units import Units
 from analysis.findings import Findings
 from analysis.methods.steady_state.air import FlowRating
+from analysis.rating.fits import COEFFICIENTS
 from analysis.report import tables
 from analysis.report.blocks import Block, Image, Table, Text
 from analysis.stats.estimate import Estimate
 
 _ROWS = {
     "efficiency": "efficiency, inlet at ambient",
-    **tables.LABELS["steady_state"],
+    **{n: tables.LABELS["steady_state"][n] for names in COEFFICIENTS.values() for n in names},
     "leak": "leak, inwards",
     "leak_share": "leak over the inlet's flow",
 }

@@ -208,6 +208,6 @@ def test_a_rating_is_never_carried_to_another_flow(tmp_path, monkeypatch):
         document = analyse(table([flow]), setup=AIR).to_dict()
         (tmp_path / name / "result.json").write_text(json.dumps(document))
     refusal = heliorig("convert", tmp_path / "low", "--flow", "0.05 kg/s", status=2)
-    assert "nominal_flow" in refusal.err
+    assert "It has a rating at 0.024 kg/s" in refusal.err
     compared = heliorig("compare", tmp_path / "low", tmp_path / "high")
     assert "holds at its own flow" in compared.out + compared.err
