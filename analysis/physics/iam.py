@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from analysis.base.errors import InputError, UnsupportedError
 from analysis.stats.estimate import coverage_factor
 
 STEEPEST = 70.0  # degrees; the law of b0 fails beyond
+_GRID = np.arange(0.25, 90, 0.5)  # degrees, for integrals over the sky
 
 
 @dataclass(frozen=True)
@@ -155,18 +157,22 @@ def iam_diffuse_table(
     >>> print(round(iam_diffuse_table(angles, along, angles, across), 3))
     1.136
     """
-    grid = np.arange(0.125, 90, 0.25)
-    along = iam_table(grid, angles, modifiers)
+    along = iam_table(_GRID, angles, modifiers)
     if transversal_angles is None and transversal_modifiers is None:
-        return float(np.average(along, weights=np.sin(2 * np.radians(grid))))
+        return float(np.average(along, weights=np.sin(2 * np.radians(_GRID))))
     if transversal_angles is None or transversal_modifiers is None:
         raise InputError("Give both transversal_angles and transversal_modifiers, or neither.")
-    across = iam_table(grid, transversal_angles, transversal_modifiers)
-    secant_squared = 1 / np.cos(np.radians(grid)) ** 2
-    # cos θ·dω, in the two projected angles
+    across = iam_table(_GRID, transversal_angles, transversal_modifiers)
+    return float(along @ _even_sky() @ across)
+
+
+@cache
+def _even_sky() -> Floats:
+    """Return cos θ·dω/π, on a grid of the two projected angles."""
+    secant_squared = 1 / np.cos(np.radians(_GRID)) ** 2
     weights = np.outer(secant_squared, secant_squared)
     weights /= (np.add.outer(secant_squared, secant_squared) - 1) ** 2
-    return float(along @ weights @ across / weights.sum())
+    return as_floats(weights / weights.sum())
 
 
 def fit_b0(incidence: ArrayLike, modifiers: ArrayLike) -> B0Fit:

@@ -15,7 +15,7 @@ from analysis.rating.conventions import (
 )
 from analysis.rating.conversions import on_area
 from analysis.rating.parameters import UNITS, WEATHER_TERMS
-from analysis.report import tables, unsteady
+from analysis.report import incidence, tables, unsteady
 from analysis.report.air import air_blocks
 from analysis.report.annual import annual_blocks
 from analysis.report.blocks import Block, Image, Table, Text
@@ -51,13 +51,7 @@ def tests(result: Findings, units: Units, svgs: Mapping[str, str]) -> Iterator[B
         yield tables.flows(result, units)
         yield Text("note", f"FR·UL and F′UL are in {units.label('W/(m²K)')}.")
     if result.incidence:
-        rows = [
-            [f"{r.plane or ''} {r.angle:.1f}°".strip(), units.interval(r.k), str(r.points)]
-            for r in result.incidence.table[1:]
-        ]
-        yield Text("heading", "Incidence angle")
-        yield Image(svgs["incidence"], "")
-        yield Table(["incidence", "K", "points"], rows, "rrr")
+        yield from incidence.blocks(result.incidence, units, svgs["incidence"])
     if "transient" in svgs:
         yield Text("heading", "Transients")
         caption = "Each method gives another heat capacity, because a collector is not one lump."

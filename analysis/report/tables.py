@@ -35,7 +35,12 @@ LABELS = {
     "quasi_dynamic": _UNSTEADY,
     "dynamic": {**_UNSTEADY, "capacity": "heat capacity"},
     "steady_state": _CURVES,
-    "incidence": {"b0": "b0"},
+    "incidence": {
+        "b0": "b0",
+        "k50": "K at 50°",
+        "k50_longitudinal": "KL at 50°",
+        "kd": "Kd, from K",
+    },
     "transient": {
         "time_constant": "time constant",
         "time_constant_heat_up": "time constant, heating up",
@@ -68,6 +73,8 @@ def subject(result: Findings, units: Units) -> str:
 def headline_estimates(result: Findings) -> Iterator[tuple[str, str, Estimate]]:
     """Yield the path, such as "incidence.b0", the label and the estimate."""
     labels = {f"{s}.{key}": label for s, own in LABELS.items() for key, label in own.items()}
+    if result.incidence and any(row.plane == "transversal" for row in result.incidence.table):
+        labels["incidence.k50"] = "KT at 50°"
     found = dict(estimates_in(result))
     for path, label in ({OVERALL: "overall efficiency"} | labels).items():
         if path in found:

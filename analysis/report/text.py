@@ -7,7 +7,7 @@ from itertools import islice
 from analysis.base.display_units import Units
 from analysis.base.phrases import count
 from analysis.findings import Findings
-from analysis.report import further, tables
+from analysis.report import further, incidence, tables
 from analysis.report.air import air_blocks
 from analysis.report.annual import annual_blocks
 from analysis.report.blocks import Block, Table, Text
@@ -97,11 +97,8 @@ def _effects(result: Findings, units: Units) -> Iterator[str]:
         yield tables.fit_sentence(fit, units)
     yield from textwrap.wrap(weather_sentence(result, units), _WIDTH)
     if result.incidence:
-        listed = (
-            f"{row.k.value:.3f} at {row.angle:.1f}° {row.plane or ''}".rstrip()
-            for row in result.incidence.table[1:]
-        )
-        yield f"K: {', '.join(listed)}"
+        for line in incidence.lines(result.incidence):
+            yield from textwrap.wrap(line, _WIDTH)
     if result.flux_independence:
         yield tables.flux_sentence(result, units)
     if booster := result.booster:

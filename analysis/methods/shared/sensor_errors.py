@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.base.arrays import Floats, floats
-from analysis.data.channels import FLOWS, FLUID_TEMPERATURES, HEAT, LIGHT, UNFOCUSED
+from analysis.data.channels import FLOWS, FLUID_TEMPERATURES, HEAT, LIGHT, PLANES, UNFOCUSED
 from analysis.data.dataset import Dataset, Part
 from analysis.data.derived import complete_temperatures
 from analysis.data.long_wave import USUAL_DEVIATIONS, long_wave_source
@@ -103,6 +103,10 @@ class SensorError:
             diffuse = floats(table, "diffuse") if "diffuse" in table else np.zeros(len(table))
             read = diffuse if name == "diffuse" else floats(table, "irradiance") - diffuse
             return {"irradiance": error(read), name: error(read)}
+        if name == "incidence" and name in table:  # its projections move with it
+            angle = floats(table, name)
+            share = error(angle) / np.maximum(np.abs(angle), 1.0)
+            return {name: error(angle)} | {n: share * floats(table, n) for n in PLANES if n in table}
         return {name: error(floats(table, name))} if name in table and name not in HEAT else {}
 
 
@@ -115,6 +119,8 @@ def relevant_sources(data: Dataset, angles: bool) -> list[str]:
     light = ["irradiance"] if "irradiance" in light else light
     if UNFOCUSED in data.rows:
         light = ["beam"] if "beam" in data.measured else ["irradiance", "diffuse"]
+    elif angles and "irradiance" in light:  # the beam's modifier rests on the split of the light
+        light += [n for n in ("beam", "diffuse") if n in data.measured and n in data.setup.uncertainty]
     if lamps := data.setup.light:
         light += ["light_map"] * ("light_map" in data.setup.uncertainty)
         light += ["spectrum"] * bool(lamps.lamp_spectrum)

@@ -12,6 +12,7 @@ from analysis.data.profile import Plan
 from analysis.data.sampling import row_durations
 from analysis.methods.shared.checks import Check, verdict
 from analysis.methods.steady_state.misses import Judge
+from analysis.methods.steady_state.near_normal import FOR_TUBES
 from analysis.methods.steady_state.selection import Condition, Selection
 from analysis.physics import unglazed
 from analysis.stats.estimate import Estimate
@@ -60,6 +61,8 @@ def _incidence(points: pd.DataFrame, data: Dataset) -> Check:
         return Check(requirement, "not checked", "no points")
     if "incidence" not in data.rows and not (data.is_log and data.setup.site and data.setup.mount):
         return Check(requirement, "not checked", "not measured, and taken as 0°")
+    if points["incidence"].max() > data.profile.conditions.most_incidence:  # only tubes' can be
+        requirement = f"modifier within {100 * FOR_TUBES:g} % of 1"
     return Check(requirement, "met", f"up to {points['incidence'].max():.1f}°")
 
 

@@ -19,6 +19,7 @@ from analysis.methods.shared.points import (
 )
 from analysis.methods.steady_state.creep import without_creeping_starts
 from analysis.methods.steady_state.periods import LEAST_ROWS, find_periods
+from analysis.methods.steady_state.planes import planes_wanted, with_planes_from_sun
 from analysis.methods.steady_state.steadiness import NEEDED
 from analysis.methods.steady_state.weather import without_weather_gaps
 
@@ -30,7 +31,7 @@ _OPTIONAL = ("incidence", "boosters", "covered", "wind", "long_wave", "diffuse",
 
 def take_points(data: Dataset, warnings: list[Notice]) -> pd.DataFrame:
     """Return the points, with `efficiency`, and `defect`: why one can enter no fit, or ""."""
-    rows = readings_of(data, [*_MEASURED, *_OPTIONAL, *data.averaged_channels])
+    rows = readings_of(data, [*_MEASURED, *_OPTIONAL, *planes_wanted(data), *data.averaged_channels])
     if data.is_log:
         periods = _search(data, warnings) if data.periods is None else data.periods
         points = _average(rows, data, periods)
@@ -38,6 +39,7 @@ def take_points(data: Dataset, warnings: list[Notice]) -> pd.DataFrame:
         points = rows.assign(defect=[_defect(row, data) for _, row in data.rows.iterrows()])
     if "incidence" not in points:
         points["incidence"] = _incidence_from_sun(points, data)
+    points = with_planes_from_sun(points, data)
     if "boosters" not in points:
         points["boosters"] = 0.0
     if data.setup.collector.is_unglazed:

@@ -94,6 +94,14 @@ def draw_modifier(axes: Axes, found: Incidence, x: Callable[[Floats], Floats] = 
         rows = [found.table[0], *(row for row in found.table[1:] if row.plane == plane)]
         style = dots(3 - number, marker="os^"[number], label=plane or "measured")
         _bars(axes, x(np.array([row.angle for row in rows])), [row.k for row in rows], **style)
+    filled = found.filled_table or []
+    planes = dict.fromkeys(row.plane for row in (*found.table[1:], *filled))
+    for number, plane in enumerate(planes if filled else ()):
+        own = [(row.angle, row.k.value, row.k.u95) for row in filled if row.plane == plane]
+        angles, k, u95 = np.array([(0, 1, 0), *own, (90, 0, 0)]).T
+        label = f"{plane or 'K'}, as taken for Kd"
+        axes.plot(angles, k, **stroke(3 - number, linestyle="--", linewidth=0.8, label=label))
+        axes.fill_between(angles, np.maximum(k - u95, 0), k + u95, **shade(3 - number))
     if b0 := found.b0:
         sweep = np.linspace(0, STEEPEST, 60)
         axes.plot(x(sweep), iam_b0(sweep, b0.value), **stroke(0, label=f"b0 = {b0.value:.3f}"))
