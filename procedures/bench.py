@@ -183,6 +183,8 @@ class Targets:
     side: str = ""  # of solar noon
     heat: bool = True  # else the bath is off
     wind: float | None = None  # m/s; None leaves the fan as it is
+    plane: str = ""  # of the incidence, named for tubes that run up the slope; "" for any
+    turned: bool | None = False  # by 90° in the collector's own plane; None leaves it as it is
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from analysis.base.phrases import duration
+from analysis.data.channels import TURNED
 from analysis.data.dataset import Dataset
 from analysis.data.profile import Profile
 from analysis.data.record.load import load_runs
@@ -30,12 +31,17 @@ ENOUGH_FLOW = 0.6  # of what an operator was asked to set
 STAND_TOLERANCE = 0.1  # degrees
 SAME_SETTING = 1.0  # K; an operator is not called for less
 MIRROR_REQUESTS = ("Take the mirrors off.", "Fit the mirrors.")
+TURN_REQUESTS = (
+    "Mount the collector as it was at the start of the test, with its tubes the same way.",
+    "Mount the collector turned by 90° in its own plane, against the start of the test. Keep its "
+    "face and the pyranometer in the same plane as before.",
+)
 
 Unmet = Callable[[], Iterable[object]]  # gives what is still wanting; nothing, once all is well
 
 
 class Engine:
-    """`mirrors` says whether they are fitted: None if that is not known, as on resuming."""
+    """`mirrors` and `turned` say how the collector stands: None if not known, as on resuming."""
 
     def __init__(
         self,
@@ -47,6 +53,7 @@ class Engine:
         profile: Profile,
         settling: Settling,
         mirrors: bool | None = False,
+        turned: bool | None = False,
     ) -> None:
         self._bench = bench
         self._equipment = bench.equipment
@@ -61,14 +68,17 @@ class Engine:
         remembered = max(limits.span, creep.WINDOW)
         self._history = History(math.ceil(remembered / self._equipment.scan_interval) + 3)
         self._targets: Targets | None = None
-        self._by_hand: dict[str, float] = {} if mirrors is None else {"boosters": mirrors}
+        mounted = {"boosters": mirrors, TURNED: turned}
+        self._by_hand: dict[str, float] = {k: v for k, v in mounted.items() if v is not None}
         self._stand_target: float | None = None
         self._last_point = self._since = -math.inf
         self._paused_for = 0.0
         self._request: Request | None = None
         self._last_status: Status | None = None
         self._stopwatch: Stopwatch | None = None  # while a point is awaited
-        bench.declare("boosters", math.nan if mirrors is None else mirrors)
+        bench.declare("boosters", self._by_hand.get("boosters", math.nan))
+        if self._equipment.stand or self._equipment.outdoors:
+            bench.declare(TURNED, self._by_hand.get(TURNED, math.nan))
         self.latest: Scan = bench.scan()
         self.ambient = self.latest["t_amb"]
 
@@ -114,8 +124,12 @@ class Engine:
         self._targets = None  # until all is done, since an order may interrupt
         if not targets.irradiance:
             self._light(0)
-        if targets.boosters is not None and targets.boosters != self._by_hand.get("boosters"):
-            self._change_mirrors(targets.boosters, targets)
+        for topic, wanted, texts in (
+            (TURNED, targets.turned, TURN_REQUESTS),
+            ("boosters", targets.boosters, MIRROR_REQUESTS),
+        ):
+            if wanted is not None and wanted != self._by_hand.get(topic):
+                self._have_handled(Request(texts[wanted], topic, wanted), targets)
         self._switch_auxiliaries(targets, is_flow_set=False)
         if not targets.heat:
             self._stop_heat()
@@ -444,7 +458,7 @@ class Engine:
     def _stand_miss(self) -> float:
         return abs(self.latest["stand_angle"] - (self._stand_target or 0.0))
 
-    def _change_mirrors(self, fitted: bool, targets: Targets) -> None:
+    def _have_handled(self, request: Request, targets: Targets) -> None:
         """The operator is called only once the collector is dark, and cool enough to touch."""
         self._darken()
         safe = self._equipment.touch_temperature
@@ -457,9 +471,9 @@ class Engine:
                 self._stop_heat()
             what = f"the collector to cool to {safe:.0f} °C"
             self._wait_for(what, lambda: self.latest["t_out"] <= safe, self._settling.timeout)
-        self._bench.declare("boosters", math.nan)
-        self._have_set(Request(MIRROR_REQUESTS[fitted], "boosters", fitted))
-        self._bench.declare("boosters", fitted)
+        self._bench.declare(request.topic, math.nan)
+        self._have_set(request)
+        self._bench.declare(request.topic, request.value)
 
     def _have_set(self, request: Request, within: float = 0.0) -> None:
         if not abs(self._by_hand.get(request.topic, math.nan) - request.value) <= within:

@@ -54,7 +54,7 @@ def in_wind(run: Run, wind: float | None, procedure: Callable[[Run], None]) -> N
 
 
 def incidence_angle(
-    run: Run, angles: Sequence[float], points: int, inlet: InletLevel = AMBIENT
+    run: Run, angles: Sequence[float], points: int, inlet: InletLevel = AMBIENT, title: str = "incidence"
 ) -> None:
     """Measure the efficiency at each angle, and at 0° to set them against.
 
@@ -64,7 +64,7 @@ def incidence_angle(
     set_inlet(run, inlet)
     for angle in sorted({0.0, *angles}, key=abs, reverse=True):
         for _ in range(points):
-            with run.step(f"incidence {angle:g}°"):
+            with run.step(f"{title} {angle:g}°"):
                 run.set(incidence=angle)
                 run.measure_steady_point()
 

@@ -47,12 +47,12 @@ def paired_points(run: Run, title: str, inlet: InletLevel, points: int) -> None:
             point_by_the_sun(run, f"{title}, inlet {inlet}", inlet, 0, side)
 
 
-def angles_by_the_sun(run: Run, angles: Sequence[float], inlet: InletLevel) -> None:
+def angles_by_the_sun(run: Run, angles: Sequence[float], inlet: InletLevel, title: str = "incidence") -> None:
     """In the order in which one clear day brings them."""
     rising = sorted({0.0, *map(abs, angles)})
     for side, ordered in zip(SIDES, (rising[::-1], rising), strict=True):
         for angle in ordered:
-            point_by_the_sun(run, f"incidence {angle:g}°", inlet, angle, side)
+            point_by_the_sun(run, f"{title} {angle:g}°", inlet, angle, side)
 
 
 def quasi_dynamic(run: Run, test: QuasiDynamicTest, tracks: bool, timeout: float) -> None:

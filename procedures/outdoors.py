@@ -37,6 +37,7 @@ class OutdoorEngine(Engine):
         supervisor: Supervisor,
         profile: Profile,
         settling: Settling,
+        turned: bool | None = False,
     ) -> None:
         assert bench.equipment.outdoors is not None
         self._place = bench.equipment.outdoors
@@ -45,7 +46,7 @@ class OutdoorEngine(Engine):
         self._exposed = self._step_was_lit = False
         self._air = math.nan  # what an inlet that follows the air goes by
         self._halt = ""  # why the mount is stowed
-        super().__init__(bench, recorder, operator, progress, supervisor, profile, settling)
+        super().__init__(bench, recorder, operator, progress, supervisor, profile, settling, turned=turned)
 
     def begin_step(self, name: str) -> None:
         super().begin_step(name)

@@ -11,17 +11,17 @@ from analysis.base.phrases import count
 from analysis.data.profile import Profile
 from analysis.data.record.reader import Record
 from analysis.data.record.writer import Recorder
-from procedures import decays, methods, outdoor_methods, pressure_drop
+from procedures import decays, methods, outdoor_methods, pressure_drop, tubes
 from procedures.bench import Bench, Equipment, Operator, Outdoors, Scan, StoppedError, Targets
 from procedures.custom import load_procedure
-from procedures.engine import MIRROR_REQUESTS, Engine
+from procedures.engine import MIRROR_REQUESTS, TURN_REQUESTS, Engine
 from procedures.executor import Executor
 from procedures.fixed_lamps import FixedLampEngine
 from procedures.levels import AMBIENT, InletLevel
 from procedures.outdoors import OutdoorEngine
 from procedures.progress import Progress
 from procedures.rehearsal import ROOM, PlannedStep, Rehearsal
-from procedures.run import Run
+from procedures.run import Run, in_plane
 from procedures.settling import Settling
 from procedures.short import short_test
 from procedures.specification import Points, Specification, Tests
@@ -37,7 +37,8 @@ class Phase(IntEnum):
     BARE = 1
     COOLING = 2  # on the way down from the hottest level
     OWN = 3
-    MIRRORS = 4  # last, so that the operator is needed once
+    TURNED = 4  # by hand, for the other plane of tubes
+    MIRRORS = 5  # last, so that the operator is needed once
 
 
 @dataclass(frozen=True)
@@ -92,12 +93,15 @@ class Programme:
         if earlier:
             take_stock(earlier, ())
         events = earlier.events if earlier else []
-        # Once mirrors have been asked for, nobody knows whether they were left on.
-        mirrors = None if any(event.text in MIRROR_REQUESTS for event in events) else False
+        # Once mirrors or a turn have been asked for, nobody knows how the collector was left.
+        mirrors, turned = (
+            None if any(event.text in requests for event in events) else False
+            for requests in (MIRROR_REQUESTS, TURN_REQUESTS)
+        )
         supervisor = Supervisor(order_source, recorder, progress, bench, take_stock)
         parts = bench, recorder, operator, progress, supervisor, self._profile, self._settling
         indoors = FixedLampEngine if self._equipment.fixed_lamps else Engine
-        engine = OutdoorEngine(*parts) if self._equipment.outdoors else indoors(*parts, mirrors)
+        engine = OutdoorEngine(*parts, turned) if self._equipment.outdoors else indoors(*parts, mirrors, turned)
         while True:
             try:
                 engine.stand_by()
@@ -133,6 +137,7 @@ class Programme:
                 wind=nominal.wind,
                 boosters=task.phase is Phase.MIRRORS,
             )
+            in_plane(run, _plane_of_the_rating(specification))
             task.procedure(run)
         run.set(mass_flow=nominal.mass_flow, incidence=0)
         excess = max(0.0, self._tasks[-1].inlet.at(ROOM) - equipment.touch_temperature)
@@ -141,6 +146,13 @@ class Programme:
     def _rehearsal(self, recorded: Sequence[Scan]) -> Rehearsal:
         area = self._specification.collector.area
         return Rehearsal(self._equipment, self._profile.steadiness, self._settling, area, recorded)
+
+
+def _plane_of_the_rating(specification: Specification) -> str:
+    """Outdoors, tubes are near normal only while the sun is nearly square across them."""
+    if specification.collector.kind != "evacuated":
+        return ""
+    return tubes.as_mounted(tubes.ACROSS, specification.analysis.tubes)
 
 
 def _suited_to(equipment: Equipment, specification: Specification) -> Specification:
@@ -198,8 +210,13 @@ def _tasks(
     tests, levels = specification.tests, partial(_levels, specification, outdoors)
     if tests.zero_check:
         yield Task(Phase.COLD_START, AMBIENT, methods.zero_check)
-    if angles := tests.incidence:
-        procedure = partial(methods.incidence_angle, **dict(angles))
+    if (angles := tests.incidence) and specification.collector.kind == "evacuated":
+        for sweep in tubes.sweeps(angles, specification.analysis.tubes, outdoors):
+            yield Task(Phase.TURNED if sweep.turned else Phase.BARE, angles.inlet, sweep)
+    elif angles:
+        procedure = partial(
+            methods.incidence_angle, angles=angles.angles, points=angles.points, inlet=angles.inlet
+        )
         if outdoors and not outdoors.stow:
             procedure = partial(
                 outdoor_methods.angles_by_the_sun, angles=angles.angles, inlet=angles.inlet

@@ -84,12 +84,15 @@ class Rehearsal:
     def apply(self, targets: Targets) -> None:
         if targets.boosters is None:
             targets = replace(targets, boosters=self._targets.boosters)
+        if targets.turned is None:
+            targets = replace(targets, turned=self._targets.turned)
         self.hottest_inlet = max(self.hottest_inlet, targets.t_in)
         old, self._targets = self._targets, targets
         if targets == old:
             return
         equipment, inlet = self._equipment, old.t_in
-        if targets.boosters != old.boosters:
+        is_handled = (targets.boosters, targets.turned) != (old.boosters, old.turned)
+        if is_handled:
             inlet = min(inlet, equipment.touch_temperature)
             self._spend((old.t_in - inlet) / equipment.cooling_rate)
         if targets.side == SIDES[0] and old.side != SIDES[0]:
@@ -105,7 +108,7 @@ class Rehearsal:
             "pump": targets.mass_flow != old.mass_flow,
             "stand": targets.incidence != old.incidence,
         }
-        if targets.boosters != old.boosters or any(by_hand[role] for role in equipment.manual):
+        if is_handled or any(by_hand[role] for role in equipment.manual):
             self._open[-1].needs_operator = True
         rise = targets.t_in - inlet
         ramp = rise / equipment.heating_rate if rise > 0 else -rise / equipment.cooling_rate

@@ -179,8 +179,13 @@ def scan_interval(run: Run) -> float:
 
 
 def leave_mirrors(run: Run) -> None:
-    """For a step that does not care whether they are fitted."""
-    run._targets = replace(run._targets, boosters=None)
+    """For a step that does not care whether they are fitted, nor how the collector lies."""
+    run._targets = replace(run._targets, boosters=None, turned=None)
+
+
+def in_plane(run: Run, plane: str, turned: bool = False) -> None:
+    """Let the incidence be that in one plane of the tubes, or with "" in any."""
+    run._targets = replace(run._targets, plane=plane, turned=turned)
 
 
 def at_time_of_day(run: Run, side: str) -> None:

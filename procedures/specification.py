@@ -15,6 +15,7 @@ from procedures.outdoor_methods import QuasiDynamicTest
 from procedures.pressure_drop import PressureDropTest
 from procedures.settling import Settling
 from procedures.short import ShortTest
+from procedures.tubes import TUBE_KEYS, IncidenceTest
 
 PROGRAMMES = Path(__file__).with_name("programmes")
 VOLUME_AT = 20.0  # °C
@@ -47,12 +48,6 @@ class FlowEffect(Points):
     flows: OneOrMore[AnyFlow]
 
 
-class Incidence(Section):
-    angles: Angles = ANGLE_SETS["ashrae"]
-    points: PositiveInt = 1
-    inlet: Inlet = AMBIENT  # a cold oil may be too thick
-
-
 class Transient(Section):
     with_flow: StrictBool = True
     no_flow: StrictBool = True
@@ -65,7 +60,7 @@ class Tests(Section):
     steady_state: Points | None = None
     flow_effect: FlowEffect | None = None
     flux_independence: Points | None = None
-    incidence: Incidence | None = None
+    incidence: IncidenceTest | None = None
     transient: Transient | None = None
     pressure_drop: PressureDropTest | None = None
     boosters: Points | None = None
@@ -110,6 +105,9 @@ class Specification(Subject):
     def _check(self) -> Self:
         if not self.procedures and not any(test for _, test in self.tests):
             raise InputError('there is nothing to run: add programme = "ashrae93", or [tests]')
+        given = self.tests.incidence.model_fields_set if self.tests.incidence else set()
+        if (keys := given & TUBE_KEYS) and self.collector.kind != "evacuated":
+            raise InputError(f'tests.incidence.{min(keys)} needs kind = "evacuated" in [collector]')
         if self.tests.boosters and not self.booster:
             raise InputError(
                 "the booster test needs [booster] with aperture_ratio and mirror_angle; "
@@ -126,7 +124,9 @@ def with_programme(document: Document, source: object) -> Document:
     if name.casefold() not in known:
         raise InputError(f"{source}: programme: '{name}' is not known; {suggest(name, known)}")
     programme = read_document(PROGRAMMES / f"{name.casefold()}.toml")
-    tests = document.get("tests")
+    collector, tests = document.get("collector"), document.get("tests")
+    if isinstance(collector, dict) and str(collector.get("kind")).casefold() == "evacuated":
+        programme["tests"].get("incidence", {}).pop("angles", None)  # which are a flat plate's
     if isinstance(tests, dict):  # `true` must not wipe out the programme's levels
         kept = {k: v for k, v in tests.items() if v is not True or k not in programme["tests"]}
         document = {**document, "tests": kept}

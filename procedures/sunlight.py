@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from analysis.base.arrays import Flags, Floats
+from analysis.data.channels import PLANES
 from analysis.data.profile import ConditionLimits, Steadiness
 from analysis.methods.steady_state.steadiness import Criterion, assess, in_last, known_mean
 from analysis.physics.heat import net_long_wave
@@ -17,10 +18,31 @@ SIDES = ("before noon", "after noon")
 SOAK = 2400.0  # s for the covers, whose creep cannot be seen beside that of the sun
 CLEAR_SKY = -100.0  # W/m² of net long-wave irradiance, where none is measured
 ANGLE_WINDOW = 4.0  # degrees either side; the sun needs half an hour to cross it
+SQUARE_TO_TUBES, OUT_OF_PLANE = 8.0, 30.0  # degrees at most: for 0° in a plane, and in the other
 
 
 def is_morning(east: Floats) -> Flags:
     return east > 0
+
+
+def angles_sought(targets: Targets, near_normal: float) -> Iterator[tuple[str, float, float]]:
+    """Yield each channel of an angle that a point goes by, its target, and the miss allowed."""
+    wanted = abs(targets.incidence)
+    if not targets.plane:
+        yield "incidence", wanted, ANGLE_WINDOW if wanted else near_normal
+        return
+    own = f"incidence_{targets.plane}"
+    yield own, wanted, ANGLE_WINDOW if wanted else SQUARE_TO_TUBES
+    if not (wanted and targets.side):  # a fixed mount must take what the season brings
+        yield next(name for name in PLANES if name != own), 0.0, OUT_OF_PLANE
+
+
+def angle_in_words(channel: str, targets: Targets) -> str:
+    """A scan names its planes for sloping tubes, so the words go by the mount."""
+    if channel not in PLANES:
+        return "an incidence"
+    is_sideways = (channel == "incidence_transversal") != bool(targets.turned)
+    return f"an incidence {'sideways' if is_sideways else 'up the slope'}"
 
 
 def sky_obstacles(
@@ -41,10 +63,12 @@ def sky_obstacles(
         morning = is_morning(np.sin(np.radians(rows["sun_azimuth"][period])))
         if not (morning == (targets.side == SIDES[0])).all():
             yield "the morning" if targets.side == SIDES[0] else "the afternoon"
-    incidence, wanted = mean(rows["incidence"]), abs(targets.incidence)
-    if not abs(incidence - wanted) <= (ANGLE_WINDOW if wanted else conditions.most_incidence):
-        goal = f"{wanted:g}°" if wanted else f"at most {conditions.most_incidence:g}°"
-        yield f"an incidence of {goal} (now {incidence:.0f}°)"
+    for channel, angle, allowed in angles_sought(targets, conditions.most_incidence):
+        now = mean(np.abs(rows[channel]))
+        if not abs(now - angle) <= allowed:
+            goal = f"{angle:g}°" if angle else f"at most {allowed:g}°"
+            yield f"{angle_in_words(channel, targets)} of {goal} (now {now:.0f}°)"
+    wanted = abs(targets.incidence)
     irradiance = mean(facing_the_sun(rows) if wanted else rows["irradiance"])
     least = conditions.least_irradiance
     if conditions.counts_long_wave:  # an absorber that is quite black, so that any will do

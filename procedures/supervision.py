@@ -120,7 +120,7 @@ class Supervisor:
         elif order.verb == "repeat":
             self._repeat(order.step, now)
         elif order.verb == "manual" and order.targets:
-            self._take_over(replace(order.targets, boosters=None), now)
+            self._take_over(replace(order.targets, boosters=None, turned=None), now)
 
     def _skip(self, step: str, now: float) -> None:
         if step == COOL_DOWN:

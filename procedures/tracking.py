@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.data.mount import DAY, sun_direction
 from procedures.bench import Bench, Outdoors, Scan, StoppedError, Targets
-from procedures.sunlight import ANGLE_WINDOW, SIDES, is_morning
+from procedures.sunlight import SIDES, angle_in_words, angles_sought, is_morning
 
 LOWEST_SUN = 3.0  # degrees; below it is night
 DEAD_BAND = 0.2  # degrees
@@ -22,14 +22,15 @@ class Tracker:
         self._bench = bench
         self._place = place
         self._incidence, self._side = 0.0, 1.0
+        self._plane = ""
         self._sent: dict[str, float] = {}
         self._in_place: dict[str, float] = {}  # when each axis last was
         self._gust = -math.inf
         self._wind_seen: float | None = None
 
     def aim(self, targets: Targets, scan: Scan) -> None:
-        if abs(targets.incidence) != self._incidence:
-            self._incidence = abs(targets.incidence)
+        if (abs(targets.incidence), targets.plane) != (self._incidence, self._plane):
+            self._incidence, self._plane = abs(targets.incidence), targets.plane
             self._side = self._side_with_room(self._sun(scan))
         if targets.irradiance and (targets.incidence or targets.side):
             self._check_within_reach(targets, scan)
@@ -70,7 +71,10 @@ class Tracker:
         return sun_direction(self._place.site, np.array([scan["utc"]]))[:, 0]
 
     def _aimed(self, sun: np.ndarray, side: float) -> dict[str, float]:
-        return self._place.mount.aimed(sun, self._incidence, side, self._place.limits)
+        mount, limits = self._place.mount, self._place.limits
+        if self._plane and self._incidence:
+            return mount.aimed_in_plane(sun, self._plane, self._incidence, side, limits)
+        return mount.aimed(sun, self._incidence, side, limits)
 
     def _side_with_room(self, sun: np.ndarray) -> float:
         middle = sum(self._place.limits.get("turn", ())) / 2
@@ -87,10 +91,13 @@ class Tracker:
         usable = sun[2] > math.sin(math.radians(LOWEST_SUN))
         if targets.side:
             usable &= is_morning(sun[0]) == (targets.side == SIDES[0])
-        miss = np.abs(place.mount.incidences(sun[:, usable], {})["incidence"] - self._incidence)
-        allowed = ANGLE_WINDOW if self._incidence else self._near_normal
-        if not (miss < allowed).any():
-            raise StoppedError(
-                f"In this season the sun never comes within {allowed:g}° of an incidence of "
-                f"{self._incidence:g}° {targets.side}. Change the mount's tilt, or the angles."
-            )
+        angles = place.mount.incidences(sun[:, usable], {}, "level" if targets.turned else "sloping")
+        suits = np.full(usable.sum(), True)
+        for channel, angle, allowed in angles_sought(targets, self._near_normal):
+            suits &= np.abs(np.abs(angles[channel]) - angle) < allowed
+            if not suits.any():
+                raise StoppedError(
+                    f"In this season the sun never comes within {allowed:g}° of "
+                    f"{angle_in_words(channel, targets)} of {angle:g}° {targets.side}. "
+                    "Change the mount's tilt, or the angles."
+                )

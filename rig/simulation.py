@@ -124,6 +124,7 @@ def plant_design(
         tilt=rig.stand.tilt if rig.stand and rig.stand.axis == "vertical" else None,
         normal_at=rig.stand.normal_at if rig.stand else 0.0,
         meter_at_inlet=loaded.measurement["meter_at"] == "inlet",
+        level_tubes=test.specification.analysis.tubes == "level",
         seed=options.seed,
         session=session,
         ideal=options.ideal,

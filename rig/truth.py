@@ -40,9 +40,7 @@ def _thermal_truth(design: PlantDesign, data: Dataset, measured: Result) -> dict
     if measured.steady_state and curves:
         sections["steady_state"] = curves.coefficients
     if measured.incidence:
-        points = _entered(measured, "incidence")
-        angles = conditions_of(points[points["incidence"] <= STEEPEST], design.wind_varies)
-        sections["incidence"] = truth.incidence(design, angles, curves)
+        sections["incidence"] = _incidence(design, measured, curves)
     if measured.transient:
         decays = measured.transient.decays
         sections["transient"] = _transient(design, on_the_beam(data), decays, curves)
@@ -57,6 +55,26 @@ def _thermal_truth(design: PlantDesign, data: Dataset, measured: Result) -> dict
 
 def _entered(measured: Result, fit: str) -> pd.DataFrame:
     return measured.points[[fit in fits for fits in measured.points["fits"]]]
+
+
+def _incidence(design: PlantDesign, measured: Result, curves: truth.Curves | None) -> truth.Values:
+    """Each row of the table has its truth too, under a key such as "table.1"."""
+    found = measured.incidence
+    assert found is not None
+    across = "transversal" if any(row.plane for row in found.table) else None
+    values = {
+        "k50": truth.modifier(design, 50, across) if found.k50 else None,
+        "k50_longitudinal": found.k50_longitudinal and truth.modifier(design, 50, "longitudinal"),
+        "kd": design.specimen.kd if found.kd else None,
+    }
+    known = {key: value for key, value in values.items() if value is not None}
+    if found.b0 is None:
+        for number, row in enumerate(found.table):
+            known[f"table.{number}"] = truth.modifier(design, row.angle, row.plane)
+        return known
+    points = _entered(measured, "incidence")
+    angles = conditions_of(points[points["incidence"] <= STEEPEST], design.wind_varies)
+    return truth.incidence(design, angles, curves) | known
 
 
 def _curves(design: PlantDesign, data: Dataset, measured: Result) -> truth.Curves | None:

@@ -1,6 +1,7 @@
 """The hands and eyes in a simulated laboratory: one line in, one line out.
 
 boosters 1        fit the mirrors (0 takes them off)
+collector_turned 1  turn the collector by 90° in its own plane (0 turns it back)
 stand 40          turn the stand by hand, in degrees
 bath 60           set the bath by hand, in °C
 pump 0.011        set the flow by hand, in kg/s
@@ -56,6 +57,8 @@ class Console:
         plant = self._plant
         if part == "boosters":
             plant.mirrors_fitted = bool(value)
+        elif part == "collector_turned":
+            plant.collector_turned = bool(value)
         elif part == "stand":
             plant.stand.angle = plant.stand.target = value
         elif part == "bath":

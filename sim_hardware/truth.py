@@ -102,6 +102,12 @@ def incidence(design: PlantDesign, points: Sequence[Conditions], curves: Curves 
     return _fitted(1 - optical(points) / optical(facing), {"b0": secants - 1})
 
 
+def modifier(design: PlantDesign, angle: float, plane: str | None) -> float:
+    """Return the beam's K. With no plane, the light comes from the side, as a stand turns it."""
+    is_along = plane == "longitudinal" if plane else design.level_tubes
+    return design.specimen.beam_modifier(math.cos(math.radians(angle)), 0.0 if is_along else 90.0)
+
+
 def booster(design: PlantDesign, points: Sequence[Conditions], bare: Curves) -> Values:
     """Z is the light absorbed with mirrors over that without, each per m² of its aperture."""
     r, line = design.mirrors.aperture_ratio, bare.coefficients

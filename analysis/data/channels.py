@@ -83,7 +83,8 @@ CHANNELS = {
 # The columns that heliorig's own tables have beside the channels.
 _WORKED_OUT = re.compile(
     r"time|utc|sitting|step|elapsed|start|end|power|efficiency|residual|outlier|weight|used|fits"
-    r"|reasons|defect|disagreement|capacity_rate|unfocused|weather_gain|bad_readings|.*_quality|.*_raw"
+    r"|reasons|defect|disagreement|capacity_rate|unfocused|weather_gain|collector_turned"
+    r"|bad_readings|.*_quality|.*_raw"
 )
 FLOWS = ("mass_flow", "volume_flow")
 NOZZLE_PRESSURE = "flow_pressure"  # the difference across a rig's nozzle or orifice
@@ -91,6 +92,7 @@ _PER_AREA = (*FLOWS, "mass_flow_out", "power", "electrical_power")  # their rang
 HEAT = ("power", "efficiency")  # what a published table gives in place of an outlet or a flow
 LIGHT = ("irradiance", "beam", "diffuse")
 PLANES = ("incidence_longitudinal", "incidence_transversal")
+TURNED = "collector_turned"  # a run's record of whether it was, by 90° in its own plane
 FLUID_TEMPERATURES = ("t_in", "t_out", "t_mean", "t_rise")
 
 STAGNANT = 2e-4  # kg/(s·m²), a hundredth of the standard flow; below this the pump is off

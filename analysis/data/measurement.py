@@ -11,7 +11,7 @@ from analysis.base.errors import InputError
 from analysis.base.toml import Section
 from analysis.base.units import conversion, convertible
 from analysis.data.calibration import Calibration, check_calibrations
-from analysis.data.channels import CHANNELS, IN_ANY_UNIT, NOZZLE_PRESSURE, Channel, channel_named
+from analysis.data.channels import CHANNELS, IN_ANY_UNIT, NOZZLE_PRESSURE, PLANES, TURNED, Channel, channel_named
 from analysis.data.derived import complete_temperatures, density_in, meter_temperature, with_inlet
 from analysis.data.mount import MountGeometry, sun_direction
 from analysis.data.setup.columns import MeterPlace
@@ -111,9 +111,11 @@ class Measurement(Section):
         if self.nozzle:
             values["mass_flow"] = self._through(self.nozzle, values, fluid)
         if self.stand:
-            values["incidence"] = self.stand.incidence(values["stand_angle"])
+            values |= self.stand.incidences(values["stand_angle"], tubes)
         if self.site and self.mount:
             values |= _under_the_sky(values, self.site, self.mount, tubes)
+        if TURNED in values:
+            values |= _as_turned(values)
         return values
 
     def beyond_calibration(self, raw: Mapping[str, Floats], fluid: Fluid) -> dict[str, Flags]:
@@ -154,6 +156,15 @@ class Measurement(Section):
             )
         temperature = meter_temperature(with_inlet(values, fluid), self.meter_at)
         return fluid.viscosity(temperature) / fluid.density(temperature)
+
+
+def _as_turned(values: Mapping[str, Floats]) -> dict[str, Floats]:
+    """Turning the collector swaps its planes. While nobody knows how it lies, neither is known."""
+    turned = values[TURNED]
+    return {
+        own: np.select([turned == 0, turned == 1], [values[own], values[other]], np.nan)
+        for own, other in (PLANES, PLANES[::-1])
+    }
 
 
 def _under_the_sky(

@@ -107,3 +107,40 @@ class MountGeometry(Section):
         offset = math.acos(min(max((wanted - constant) / reach, -1.0), 1.0))
         turn = math.degrees(math.atan2(aside, ahead) + side * offset)
         return {**angles, "turn": float(np.clip((turn + 180) % 360 - 180, *limits["turn"]))}
+
+    def aimed_in_plane(
+        self,
+        sun: Floats,
+        plane: str,
+        angle: float,
+        side: float,
+        limits: Mapping[str, tuple[float, float]],
+    ) -> dict[str, float]:
+        """The same as `aimed`, for the angle in one plane, with the least angle in the other.
+
+        Only a two-axis mount can choose its angle up the slope, which is the longitudinal one.
+        """
+        if self.tracking == "fixed":
+            return {}
+        angles, wanted = self.aimed(sun, 0.0, side, limits), math.radians(angle)
+        zenith, azimuth = map(float, SunPosition.of(sun))
+        if plane == "longitudinal":
+            if self.tracking == "two-axis":
+                tilt = zenith + angle if zenith + angle <= limits["tilt"][1] else zenith - angle
+                angles["tilt"] = float(np.clip(tilt, *limits["tilt"]))
+            return angles
+        if self.tracking == "one-axis":
+            normal, _, across = collector_frame(self.tilt or 0.0, self.azimuth)
+            turn = math.degrees(math.atan2(sun @ across, sun @ normal)) + side * angle
+        else:
+            up, level = max(float(sun[2]), 1e-9), math.hypot(sun[0], sun[1])
+            if (tilt := self.tilt) is None:
+                # A sun nearer the zenith than the angle cannot lie in the plane.
+                tilt = math.degrees(math.acos(min(up / math.cos(wanted), math.cos(wanted) / up)))
+                tilt = angles["tilt"] = float(np.clip(tilt, *limits["tilt"]))
+            # With the sun at Δ in azimuth: level·sin Δ = tan θT·(up·cos β + level·sin β·cos Δ)
+            slope, lean = math.tan(wanted), math.radians(tilt)
+            phase = math.atan(slope * math.sin(lean))
+            sine = slope * up * math.cos(lean) * math.cos(phase) / max(level, 1e-9)
+            turn = azimuth - self.azimuth + side * math.degrees(phase + math.asin(min(sine, 1.0)))
+        return {**angles, "turn": float(np.clip((turn + 180) % 360 - 180, *limits["turn"]))}

@@ -10,6 +10,7 @@ from analysis.base.arrays import Floats
 from analysis.base.errors import InputError
 from analysis.base.quantities import Angle
 from analysis.base.toml import Section, one_of
+from analysis.physics.geometry import IncidenceAngles
 
 
 class StandGeometry(Section):
@@ -32,6 +33,15 @@ class StandGeometry(Section):
     def incidence(self, angle: Floats) -> Floats:
         cosine = 1 - self._reach * (1 - np.cos(np.radians(angle - self.normal_at)))
         return np.asarray(np.degrees(np.arccos(cosine)))
+
+    def incidences(self, angle: Floats, tubes: str = "sloping") -> dict[str, Floats]:
+        """An axis in the collector's plane counts as running up its slope."""
+        turn = np.radians(angle - self.normal_at)
+        lean = math.sqrt(self._reach)
+        up, across = lean * math.sqrt(1 - self._reach) * (1 - np.cos(turn)), lean * np.sin(turn)
+        incidence = self.incidence(angle)
+        planes = np.degrees(np.arctan2([up, across], np.cos(np.radians(incidence))))
+        return IncidenceAngles(incidence, *planes).for_tubes(tubes).as_channels()
 
     def angle_for(self, incidence: float) -> float:
         """Return the stand's angle, on the side that the sign gives; NaN if no angle will do."""

@@ -1,9 +1,9 @@
 """The incidence angle modifier, for the report and for a terminal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from analysis.base.display_units import Units
-from analysis.rating.fits import Incidence
+from analysis.rating.fits import Incidence, ModifierRow
 from analysis.report.blocks import Block, Image, Table, Text
 
 _SYMBOLS = {None: "K", "longitudinal": "KL, along the tubes", "transversal": "KT, across the tubes"}
@@ -24,9 +24,13 @@ def blocks(found: Incidence, units: Units, svg: str) -> Iterator[Block]:
         yield Text("note", found.kd_basis)
 
 
-def lines(found: Incidence) -> Iterator[str]:
+def lines(found: Incidence, truth: Mapping[str, float]) -> Iterator[str]:
+    def entry(number: int, row: ModifierRow) -> str:
+        true = truth.get(f"table.{number}")
+        return f"{row.k.value:.3f} at {row.angle:.1f}°" + (f" (true {true:.3f})" if true else "")
+
     for plane, symbol in _SYMBOLS.items():
-        if rows := [row for row in found.table[1:] if row.plane == plane]:
-            yield f"{symbol}: {', '.join(f'{r.k.value:.3f} at {r.angle:.1f}°' for r in rows)}"
+        if listed := [entry(n, row) for n, row in enumerate(found.table) if n and row.plane == plane]:
+            yield f"{symbol}: {', '.join(listed)}"
     if found.kd_basis:
         yield found.kd_basis

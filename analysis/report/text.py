@@ -36,7 +36,7 @@ def summary(result: Findings, units: Units, truth: Truth | None = None) -> Itera
         _estimates(result, units, truth),
         lines_of(tables.flows(result, units)),
         islice(as_text(air_blocks(result, units, {}, truth)), 1, None),  # less its blank line
-        _effects(result, units),
+        _effects(result, units, truth or {}),
         light_sentences(result.light) if result.light else (),
         as_text(Text("paragraph", text) for text in further.sentences(result, units)),
         _conformity(result),
@@ -90,14 +90,14 @@ def _estimates(result: Findings, units: Units, truth: Truth | None) -> Iterator[
         )
 
 
-def _effects(result: Findings, units: Units) -> Iterator[str]:
+def _effects(result: Findings, units: Units, truth: Truth) -> Iterator[str]:
     if fit := result.unsteady:
         for table in tables.modifiers(fit):
             yield from (*lines_of(table), "")
         yield tables.fit_sentence(fit, units)
     yield from textwrap.wrap(weather_sentence(result, units), _WIDTH)
     if result.incidence:
-        for line in incidence.lines(result.incidence):
+        for line in incidence.lines(result.incidence, truth.get("incidence", {})):
             yield from textwrap.wrap(line, _WIDTH)
     if result.flux_independence:
         yield tables.flux_sentence(result, units)

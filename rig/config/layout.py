@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from analysis.base.errors import InputError
 from analysis.base.toml import Document
 from analysis.base.units import conversion
-from analysis.data.channels import FLOWS, NOZZLE_PRESSURE
+from analysis.data.channels import FLOWS, NOZZLE_PRESSURE, TURNED
 from analysis.data.mount import MountGeometry
 from analysis.data.setup.air_channels import TWO_METERS
 from procedures.bench import Limit
@@ -56,6 +56,8 @@ def lay_out(rig: Rig, connections: list[Connection]) -> Layout:
         if role.declared and role.name in rig.manual:
             layout.declare(role.channel, role.unit)
     layout.declare("boosters", "")
+    if rig.stand or rig.mount:
+        layout.declare(TURNED, "")
     _check_complete(layout, rig)
     layout.limits = tuple(rig.limits.on_channels(layout.units))
     return layout

@@ -26,7 +26,7 @@ _COEFFICIENTS = {
 }
 _RESERVED = re.compile(
     r"time|utc|sitting|step|elapsed|power|incidence|boosters|include|exclude|disagreement"
-    r"|t_mean|bad_readings|sun_.*|incidence_.*|.*_quality|.*_raw"
+    r"|t_mean|bad_readings|collector_turned|sun_.*|incidence_.*|.*_quality|.*_raw"
 )
 _KEYS = {  # those that each sensor needs, and those that it may have
     "thermocouple": ({"type"}, {"junction"}),

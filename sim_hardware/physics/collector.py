@@ -55,9 +55,10 @@ class Collector:
 
     def absorbed(self, around: Surroundings) -> float:
         """Return W/m² taken up by the plate, from the beam, the mirrors and the sky."""
-        optical = self.specimen.modifier(around.cos_incidence)
+        optical = self.specimen.beam_modifier(around.cos_incidence, around.bearing)
         if mirrors := around.mirrors:
-            reflected = self.specimen.modifier(math.cos(math.radians(180 - 2 * mirrors.angle)))
+            cosine = math.cos(math.radians(180 - 2 * mirrors.angle))
+            reflected = self.specimen.beam_modifier(cosine, 90.0)  # they stand beside the tubes
             optical += (mirrors.aperture_ratio - 1) * mirrors.reflectivity * reflected
         light = optical * around.irradiance + self.specimen.kd * around.diffuse
         long_wave = self.specimen.long_wave_absorptance * around.net_long_wave

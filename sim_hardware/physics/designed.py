@@ -52,6 +52,9 @@ class DesignedSpecimen:
         angle = math.degrees(math.acos(min(cosine, 1)))
         return float(np.interp(angle, _ANGLES, self._absorbed)) / self.tau_alpha
 
+    def beam_modifier(self, cosine: float, bearing: float) -> float:
+        return self.modifier(cosine)
+
     def conductances(
         self, layers: Sequence[Profile], around: Surroundings
     ) -> list[Profile | float]:

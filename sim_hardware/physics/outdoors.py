@@ -32,7 +32,7 @@ class OutdoorPlant(Plant):
         turn = replace(self.axes["stand"], vertical_axis=False)
         self.axes = {name: turn if name == "turn" else Stand(speed=2.0) for name in place.axes}
         self.shade = Shade() if place.shaded else Shade(powered=True, openness=1.0)
-        self._cosine = self._beam = self._diffuse = self._long_wave = 0.0
+        self._sun_bearing = self._cosine = self._beam = self._diffuse = self._long_wave = 0.0
         self._advance_surroundings(0)
 
     @property
@@ -65,6 +65,7 @@ class OutdoorPlant(Plant):
         self.shade.advance(seconds)
         east, north, up = self._normal()
         self._cosine = max(0.0, east * now.east + north * now.north + up * now.up)
+        self._sun_bearing = self._bearing_of((now.east, now.north, now.up), self._cosine)
         ground = ALBEDO * (now.dni * max(now.up, 0.0) + now.dhi)
         self._beam = now.dni * self._cosine
         self._diffuse = (now.dhi * (1 + up) + ground * (1 - up)) / 2
@@ -74,6 +75,19 @@ class OutdoorPlant(Plant):
         beam, diffuse = self.shade.openness * self._beam, self.shade.openness * self._diffuse
         light = beam, self._cosine, None, diffuse, self.shade.openness * self._net_long_wave()
         return Surroundings(self._supply.temperature, self.t_amb, self.wind, capacity_rate, *light)
+
+    @property
+    def _bearing(self) -> float:
+        return self._sun_bearing
+
+    def _bearing_of(self, sun: tuple[float, float, float], cosine: float) -> float:
+        """No roll moves the line up the slope."""
+        place, angles = self._place, {n: a.true_angle + a.zero_error for n, a in self.axes.items()}
+        tilt = math.radians(angles.get("tilt", place.tilt))
+        azimuth = math.radians(place.azimuth + (0 if place.rolls else angles.get("turn", 0)))
+        ahead = sun[0] * math.sin(azimuth) + sun[1] * math.cos(azimuth)
+        up = sun[2] * math.sin(tilt) - ahead * math.cos(tilt)
+        return math.degrees(math.atan2(math.sqrt(max(0.0, 1 - cosine**2 - up**2)), up))
 
     def _normal(self) -> tuple[float, float, float]:
         """Roll the collector about its slope, raise it, and swing it round."""

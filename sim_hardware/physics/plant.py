@@ -69,6 +69,7 @@ class PlantDesign:
     ducts: Ducts | None = None  # on a rig for air
     fan_frequency: float = 0.0  # with no fan, the wind is always the same
     steady: Mapping[str, float] = field(default_factory=dict)  # what the user's own channels read
+    level_tubes: bool = False  # else any tubes run up the slope
 
     @property
     def wind_varies(self) -> bool:
@@ -83,6 +84,7 @@ class Plant:
         self.time = 0.0
         self.mirrors_fitted = self.pump_stalled = False
         self.pyranometer_covered = False
+        self.collector_turned = False  # by 90° in its own plane
         self.hum = flaws.hum
         self.stuck: set[str] = set()  # of its axes
         self.valve_flow: float | None = None  # kg/s that an operator has set by hand
@@ -200,6 +202,14 @@ class Plant:
     def _humidity(self) -> float:
         return 100 * vapour_pressure(self.dew_point) / vapour_pressure(self.t_amb)
 
+    def _lit_from(self, around: Surroundings) -> Surroundings:
+        quarter = 90.0 * (self.collector_turned != self.design.level_tubes)
+        return around._replace(bearing=self._bearing - quarter)
+
+    @property
+    def _bearing(self) -> float:
+        return self.stand.bearing
+
     def _step(self, seconds: float) -> None:
         self.time += seconds
         self.pump.advance(seconds)
@@ -216,7 +226,7 @@ class Plant:
             self.t_in, settled, seconds, PIPE_CAPACITY * self._size / (carried + lost)
         )
         self._supply.advance(seconds, self.mass_flow, self.t_in, self.t_amb)
-        self.collector.advance(seconds, self._surroundings(carried / self.design.area), seconds)
+        self.collector.advance(seconds, self._lit_from(self._surroundings(carried / self.design.area)), seconds)
         self._return.advance(seconds, self.mass_flow, self.collector.t_out, self.t_amb)
         returned = carried * (self._t_returned - self.bath.temperature)
         self.bath.advance(seconds, returned, self.t_amb)

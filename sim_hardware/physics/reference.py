@@ -21,6 +21,16 @@ class Conditions:
     diffuse: float = 0.0  # the part of the irradiance that is
     wind: float = WIND
     long_wave: float | None = None  # W/m²; by default the room's, or a sky as warm as the air
+    incidence_longitudinal: float = 0.0
+    incidence_transversal: float = 0.0
+
+    @property
+    def bearing(self) -> float:
+        along, across = (
+            math.tan(math.radians(angle))
+            for angle in (self.incidence_longitudinal, self.incidence_transversal)
+        )
+        return math.degrees(math.atan2(across, along))
 
 
 @dataclass(frozen=True)
@@ -90,4 +100,5 @@ def _surroundings(design: PlantDesign, at: Conditions, collector: Collector) -> 
         design.mirrors if at.boosters else None,
         at.diffuse,
         net_long_wave(design, at),
+        bearing=at.bearing,
     )

@@ -31,6 +31,7 @@ class Surroundings(NamedTuple):
     mirrors: Mirrors | None = None
     diffuse: float = 0.0
     net_long_wave: float = 0.0  # W/m² beyond what surroundings as warm as the air would give
+    bearing: float = 0.0  # of the beam in the collector's plane, in degrees from along the tubes
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,10 @@ class Specimen:
 
     def modifier(self, cosine: float) -> float:
         return max(0.0, 1 - self.b0 * (1 / cosine - 1)) if cosine > 0 else 0.0
+
+    def beam_modifier(self, cosine: float, bearing: float) -> float:
+        """A flat cover is alike from every side."""
+        return self.modifier(cosine)
 
     def conductances(
         self, layers: Sequence[Profile], around: Surroundings

@@ -36,5 +36,12 @@ class Stand:
         along, across = math.cos(lean), math.sin(lean)
         return max(0.0, across * (across * math.cos(turn)) + along * along)
 
+    @property
+    def bearing(self) -> float:
+        """Whence the beam comes, in the collector's plane: 0° is up its slope, and 90° sideways."""
+        half_turn = math.radians(self.true_angle + self.zero_error) / 2
+        upright = math.cos(math.radians(self.tilt)) if self.vertical_axis else 0.0
+        return math.degrees(math.atan2(math.cos(half_turn), upright * math.sin(half_turn)))
+
     def advance(self, seconds: float) -> None:
         self.angle = slew(self.angle, self.target, self.speed * seconds)

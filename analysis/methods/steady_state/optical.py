@@ -38,9 +38,12 @@ def optical_efficiency(points: pd.DataFrame, a1: float, a2: float) -> Floats:
 
 def diffuse_share(points: pd.DataFrame) -> Floats:
     """Return NaN where it was not measured."""
-    if "diffuse" not in points:
-        return np.full(len(points), np.nan)
-    return np.maximum(floats(points, "diffuse") / floats(points, "irradiance"), 0)
+    irradiance = floats(points, "irradiance")
+    if "diffuse" in points:
+        return np.maximum(floats(points, "diffuse") / irradiance, 0)
+    if "beam" in points:
+        return np.maximum(1 - floats(points, "beam") / irradiance, 0)
+    return np.full(len(points), np.nan)
 
 
 def can_take_out_diffuse(points: pd.DataFrame) -> bool:
