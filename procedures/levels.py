@@ -11,7 +11,11 @@ from analysis.base.quantities import Angle, flow_in
 from analysis.base.units import parse_quantity
 from procedures.run import Run, follow_air
 
-ANGLE_SETS = {"ashrae": [30.0, 45.0, 60.0], "simon": [41.5, 57.5, 65.2], "tubes": [20.0, 40.0, 60.0]}
+ANGLE_SETS = {
+    "ashrae": [30.0, 45.0, 60.0],
+    "simon": [41.5, 57.5, 65.2],
+    "tubes": [20.0, 40.0, 60.0],
+}
 _FLOW_UNITS = {
     "kg/s": (False, False),
     "kg/(s*m^2)": (True, False),

@@ -54,7 +54,11 @@ def in_wind(run: Run, wind: float | None, procedure: Callable[[Run], None]) -> N
 
 
 def incidence_angle(
-    run: Run, angles: Sequence[float], points: int, inlet: InletLevel = AMBIENT, title: str = "incidence"
+    run: Run,
+    angles: Sequence[float],
+    points: int,
+    inlet: InletLevel = AMBIENT,
+    title: str = "incidence",
 ) -> None:
     """Measure the efficiency at each angle, and at 0° to set them against.
 

@@ -47,7 +47,9 @@ def paired_points(run: Run, title: str, inlet: InletLevel, points: int) -> None:
             point_by_the_sun(run, f"{title}, inlet {inlet}", inlet, 0, side)
 
 
-def angles_by_the_sun(run: Run, angles: Sequence[float], inlet: InletLevel, title: str = "incidence") -> None:
+def angles_by_the_sun(
+    run: Run, angles: Sequence[float], inlet: InletLevel, title: str = "incidence"
+) -> None:
     """In the order in which one clear day brings them."""
     rising = sorted({0.0, *map(abs, angles)})
     for side, ordered in zip(SIDES, (rising[::-1], rising), strict=True):

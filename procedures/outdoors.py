@@ -14,6 +14,7 @@ from procedures.bench import Bench, Operator, Request, Status, StoppedError, Tar
 from procedures.engine import SWITCHING_TIMEOUT, Engine, Unmet
 from procedures.progress import Progress
 from procedures.settling import Settling, after_trim
+from procedures.slow_response import SlowResponse
 from procedures.sunlight import SOAK, outdoor_criteria, sky_obstacles
 from procedures.supervision import Supervisor
 from procedures.targets import coldest_inlet
@@ -38,15 +39,22 @@ class OutdoorEngine(Engine):
         profile: Profile,
         settling: Settling,
         turned: bool | None = False,
+        response_time: float | None = None,
     ) -> None:
         assert bench.equipment.outdoors is not None
         self._place = bench.equipment.outdoors
         self._conditions = profile.conditions
         self._tracker = Tracker(bench, self._place, profile.conditions.most_incidence)
+        self._slow = None
+        if response_time:
+            period, tracks = profile.steadiness.period, bool(self._place.stow)
+            self._slow = SlowResponse(response_time, period, tracks)
         self._exposed = self._step_was_lit = False
         self._air = math.nan  # what an inlet that follows the air goes by
         self._halt = ""  # why the mount is stowed
-        super().__init__(bench, recorder, operator, progress, supervisor, profile, settling, turned=turned)
+        super().__init__(
+            bench, recorder, operator, progress, supervisor, profile, settling, turned=turned
+        )
 
     def begin_step(self, name: str) -> None:
         super().begin_step(name)
@@ -84,6 +92,8 @@ class OutdoorEngine(Engine):
 
     def _follow(self) -> None:
         targets = self._targets
+        if self._slow:
+            self._slow.follow(self.latest)
         halt = self._tracker.follow(self.latest)
         if halt != self._halt:
             self._halt = halt
@@ -150,4 +160,8 @@ class OutdoorEngine(Engine):
             yield "the sun to rise" if self._halt == "night" else "the wind to drop"
         else:
             rows, interval = self._history.columns(), self._equipment.scan_interval
-            yield from sky_obstacles(rows, targets, self._conditions, self._limits, interval)
+            has_two_axes = self._place.mount.tracking == "two-axis"
+            yield from sky_obstacles(
+                rows, targets, self._conditions, self._limits, interval, has_two_axes
+            )
+            yield from self._slow.obstacles() if self._slow else ()

@@ -22,7 +22,6 @@ from procedures.outdoors import OutdoorEngine
 from procedures.progress import Progress
 from procedures.rehearsal import ROOM, PlannedStep, Rehearsal
 from procedures.run import Run, in_plane
-from procedures.settling import Settling
 from procedures.short import short_test
 from procedures.specification import Points, Specification, Tests
 from procedures.supervision import Interrupted, OrderSource, Supervisor
@@ -62,7 +61,8 @@ class Programme:
         self._specification = specification = _suited_to(equipment, specification)
         self._equipment = equipment
         self._profile = profile
-        self._settling: Settling = specification.settling
+        self._response_time = slow = tubes.response_time(specification.collector)
+        self._settling = tubes.slowed(specification.settling, slow, bool(equipment.outdoors))
         _check_place(specification, equipment.outdoors)
         tasks = _tasks(specification, sources, equipment.outdoors)
         self._tasks = sorted(tasks, key=lambda task: (task.phase, task.inlet.at(ROOM)))
@@ -101,7 +101,11 @@ class Programme:
         supervisor = Supervisor(order_source, recorder, progress, bench, take_stock)
         parts = bench, recorder, operator, progress, supervisor, self._profile, self._settling
         indoors = FixedLampEngine if self._equipment.fixed_lamps else Engine
-        engine = OutdoorEngine(*parts, turned) if self._equipment.outdoors else indoors(*parts, mirrors, turned)
+        engine = (
+            OutdoorEngine(*parts, turned, self._response_time)
+            if self._equipment.outdoors
+            else indoors(*parts, mirrors, turned)
+        )
         while True:
             try:
                 engine.stand_by()

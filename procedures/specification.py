@@ -10,7 +10,7 @@ from analysis.base.quantities import Irradiance, OneOrMore, Pressure, Speed
 from analysis.base.toml import Document, Section, overlay, read_document
 from analysis.data.setup.fluid import load_fluid
 from analysis.data.setup.sections import Subject
-from procedures.levels import AMBIENT, ANGLE_SETS, Angles, AnyFlow, FlowLevel, Inlet, InletLevel
+from procedures.levels import AnyFlow, FlowLevel, Inlet, InletLevel
 from procedures.outdoor_methods import QuasiDynamicTest
 from procedures.pressure_drop import PressureDropTest
 from procedures.settling import Settling

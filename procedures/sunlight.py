@@ -18,22 +18,25 @@ SIDES = ("before noon", "after noon")
 SOAK = 2400.0  # s for the covers, whose creep cannot be seen beside that of the sun
 CLEAR_SKY = -100.0  # W/m² of net long-wave irradiance, where none is measured
 ANGLE_WINDOW = 4.0  # degrees either side; the sun needs half an hour to cross it
-SQUARE_TO_TUBES, OUT_OF_PLANE = 8.0, 30.0  # degrees at most: for 0° in a plane, and in the other
+PLANE_WINDOW = 1.0  # so that the morning's and the afternoon's point make one entry of a table
+SQUARE_TO_TUBES, OUT_OF_PLANE = 8.0, 40.0  # degrees at most: for 0° in a plane, and in the other
 
 
 def is_morning(east: Floats) -> Flags:
     return east > 0
 
 
-def angles_sought(targets: Targets, near_normal: float) -> Iterator[tuple[str, float, float]]:
+def angles_sought(
+    targets: Targets, near_normal: float, has_two_axes: bool = False
+) -> Iterator[tuple[str, float, float]]:
     """Yield each channel of an angle that a point goes by, its target, and the miss allowed."""
     wanted = abs(targets.incidence)
     if not targets.plane:
         yield "incidence", wanted, ANGLE_WINDOW if wanted else near_normal
         return
     own = f"incidence_{targets.plane}"
-    yield own, wanted, ANGLE_WINDOW if wanted else SQUARE_TO_TUBES
-    if not (wanted and targets.side):  # a fixed mount must take what the season brings
+    yield own, wanted, PLANE_WINDOW if wanted else SQUARE_TO_TUBES
+    if has_two_axes or not wanted:  # any other mount must take what the season brings
         yield next(name for name in PLANES if name != own), 0.0, OUT_OF_PLANE
 
 
@@ -51,6 +54,7 @@ def sky_obstacles(
     conditions: ConditionLimits,
     limits: Steadiness,
     interval: float,
+    has_two_axes: bool = False,
 ) -> Iterator[str]:
     """Yield each of the profile's conditions that the last period lacks.
 
@@ -63,7 +67,7 @@ def sky_obstacles(
         morning = is_morning(np.sin(np.radians(rows["sun_azimuth"][period])))
         if not (morning == (targets.side == SIDES[0])).all():
             yield "the morning" if targets.side == SIDES[0] else "the afternoon"
-    for channel, angle, allowed in angles_sought(targets, conditions.most_incidence):
+    for channel, angle, allowed in angles_sought(targets, conditions.most_incidence, has_two_axes):
         now = mean(np.abs(rows[channel]))
         if not abs(now - angle) <= allowed:
             goal = f"{angle:g}°" if angle else f"at most {allowed:g}°"
@@ -104,7 +108,8 @@ def outdoor_criteria(
     interval = equipment.scan_interval
     yield from on_target(rows, aimed, limits, equipment)
     # On a fixed mount the sun's own motion would break the band at any steep angle.
-    judged = {**rows, "irradiance": facing_the_sun(rows)} if targets.incidence else rows
+    is_aslant = targets.incidence or targets.plane
+    judged = {**rows, "irradiance": facing_the_sun(rows)} if is_aslant else rows
     yield from assess(judged, limits, interval)
     if "drift" in settling.model_fields_set:
         yield settled(rows, settling, interval)

@@ -91,7 +91,9 @@ class Tracker:
         usable = sun[2] > math.sin(math.radians(LOWEST_SUN))
         if targets.side:
             usable &= is_morning(sun[0]) == (targets.side == SIDES[0])
-        angles = place.mount.incidences(sun[:, usable], {}, "level" if targets.turned else "sloping")
+        angles = place.mount.incidences(
+            sun[:, usable], {}, "level" if targets.turned else "sloping"
+        )
         suits = np.full(usable.sum(), True)
         for channel, angle, allowed in angles_sought(targets, self._near_normal):
             suits &= np.abs(np.abs(angles[channel]) - angle) < allowed

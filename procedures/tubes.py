@@ -9,13 +9,19 @@ from pydantic import Field, PositiveInt, model_validator
 from analysis.base.errors import InputError
 from analysis.base.quantities import OneOrMore
 from analysis.base.toml import Section, one_of
+from analysis.data.setup.sections import Collector
 from procedures import methods, outdoor_methods
 from procedures.bench import Outdoors
 from procedures.levels import AMBIENT, ANGLE_SETS, Angles, Inlet
 from procedures.run import Run, in_plane
+from procedures.settling import Settling
+from procedures.slow_response import SETTLED_AFTER
+from procedures.sunlight import SOAK
 
 ACROSS, ALONG = "transversal", "longitudinal"
 TUBE_KEYS = {"planes", "longitudinal_angles"}
+USUAL_TIME_CONSTANT = 600.0  # s, for tubes whose own is not stated
+_PATIENCE = 12  # time constants, for the outlet's creep to end
 
 
 class IncidenceTest(Section):
@@ -39,6 +45,24 @@ class IncidenceTest(Section):
         if plane == ALONG:
             return self.longitudinal_angles
         return self.angles if "angles" in self.model_fields_set else ANGLE_SETS["tubes"]
+
+
+def response_time(collector: Collector) -> float | None:
+    """Tubes answer so slowly that the standards' waits would leave per cents of the heat stored."""
+    if collector.kind != "evacuated":
+        return None
+    return collector.time_constant or USUAL_TIME_CONSTANT
+
+
+def slowed(settling: Settling, time_constant: float | None, outdoors: bool) -> Settling:
+    """Lengthen the waits that the test file does not state."""
+    if time_constant is None:
+        return settling
+    waits = {"patience": max(settling.patience, _PATIENCE * time_constant)}
+    if outdoors:
+        waits["soak"] = max(SOAK, (SETTLED_AFTER + 1) * time_constant)
+    unstated = waits.keys() - settling.model_fields_set
+    return settling.model_copy(update={name: waits[name] for name in unstated})
 
 
 @dataclass(frozen=True)
@@ -72,7 +96,7 @@ def sweeps(test: IncidenceTest, tubes: str, outdoors: Outdoors | None) -> Iterat
     For the other plane the collector is turned by hand. Outdoors that is done only on request.
     """
     tracking = outdoors.mount.tracking if outdoors else ""
-    asked_for = {"planes", "angles", "longitudinal_angles"} & test.model_fields_set
+    asked_for = test.model_fields_set
     for plane in dict.fromkeys(test.planes):
         turned = as_mounted(plane, tubes) == ALONG and tracking != "two-axis"
         if turned and outdoors:

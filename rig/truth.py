@@ -63,11 +63,11 @@ def _incidence(design: PlantDesign, measured: Result, curves: truth.Curves | Non
     assert found is not None
     across = "transversal" if any(row.plane for row in found.table) else None
     values = {
-        "k50": truth.modifier(design, 50, across) if found.k50 else None,
-        "k50_longitudinal": found.k50_longitudinal and truth.modifier(design, 50, "longitudinal"),
-        "kd": design.specimen.kd if found.kd else None,
+        "k50": truth.modifier(design, 50, across),
+        "k50_longitudinal": truth.modifier(design, 50, "longitudinal"),
+        "kd": design.specimen.kd,
     }
-    known = {key: value for key, value in values.items() if value is not None}
+    known = {key: value for key, value in values.items() if getattr(found, key)}
     if found.b0 is None:
         for number, row in enumerate(found.table):
             known[f"table.{number}"] = truth.modifier(design, row.angle, row.plane)

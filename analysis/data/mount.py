@@ -134,7 +134,8 @@ class MountGeometry(Section):
             turn = math.degrees(math.atan2(sun @ across, sun @ normal)) + side * angle
         else:
             up, level = max(float(sun[2]), 1e-9), math.hypot(sun[0], sun[1])
-            if (tilt := self.tilt) is None:
+            tilt = self.tilt or 0.0
+            if self.tracking == "two-axis":
                 # A sun nearer the zenith than the angle cannot lie in the plane.
                 tilt = math.degrees(math.acos(min(up / math.cos(wanted), math.cos(wanted) / up)))
                 tilt = angles["tilt"] = float(np.clip(tilt, *limits["tilt"]))

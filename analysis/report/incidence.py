@@ -30,7 +30,9 @@ def lines(found: Incidence, truth: Mapping[str, float]) -> Iterator[str]:
         return f"{row.k.value:.3f} at {row.angle:.1f}°" + (f" (true {true:.3f})" if true else "")
 
     for plane, symbol in _SYMBOLS.items():
-        if listed := [entry(n, row) for n, row in enumerate(found.table) if n and row.plane == plane]:
+        if listed := [
+            entry(n, row) for n, row in enumerate(found.table) if n and row.plane == plane
+        ]:
             yield f"{symbol}: {', '.join(listed)}"
     if found.kd_basis:
         yield found.kd_basis

@@ -226,7 +226,9 @@ class Plant:
             self.t_in, settled, seconds, PIPE_CAPACITY * self._size / (carried + lost)
         )
         self._supply.advance(seconds, self.mass_flow, self.t_in, self.t_amb)
-        self.collector.advance(seconds, self._lit_from(self._surroundings(carried / self.design.area)), seconds)
+        self.collector.advance(
+            seconds, self._lit_from(self._surroundings(carried / self.design.area)), seconds
+        )
         self._return.advance(seconds, self.mass_flow, self.collector.t_out, self.t_amb)
         returned = carried * (self._t_returned - self.bath.temperature)
         self.bath.advance(seconds, returned, self.t_amb)

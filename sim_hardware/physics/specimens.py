@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim_hardware.physics.cells import Cells
+from sim_hardware.physics.tubes import Tubes
 
 Profile = NDArray[np.float64]  # one value for each segment
 
@@ -46,7 +47,7 @@ class Cover:
 @dataclass(frozen=True)
 class Specimen:
     tau_alpha: float  # absorbed share of the light, at normal incidence
-    b0: float
+    b0: float | None  # of a flat cover
     plate_to_fluid: float  # W/(m²K)
     back_loss: float  # W/(m²K), with the edges
     fluid_capacity: float  # J/(m²K), with the tubes
@@ -54,11 +55,12 @@ class Specimen:
     covers: tuple[Cover, ...]  # from the plate outwards
     outer_emittance: float = 0.88
     cells: Cells | None = None
+    tubes: Tubes | None = None  # whose optics take the place of b0
 
     @property
     def kd(self) -> float:
         """The mean of K over an even sky."""
-        return 1 / (1 + self.b0)
+        return self.tubes.kd if self.tubes else 1 / (1 + (self.b0 or 0.0))
 
     @property
     def long_wave_absorptance(self) -> float:
@@ -72,11 +74,11 @@ class Specimen:
         return [self.fluid_capacity, self.plate_capacity, *covers]
 
     def modifier(self, cosine: float) -> float:
-        return max(0.0, 1 - self.b0 * (1 / cosine - 1)) if cosine > 0 else 0.0
+        return max(0.0, 1 - (self.b0 or 0.0) * (1 / cosine - 1)) if cosine > 0 else 0.0
 
     def beam_modifier(self, cosine: float, bearing: float) -> float:
         """A flat cover is alike from every side."""
-        return self.modifier(cosine)
+        return self.tubes.modifier(cosine, bearing) if self.tubes else self.modifier(cosine)
 
     def conductances(
         self, layers: Sequence[Profile], around: Surroundings
@@ -118,5 +120,10 @@ SPECIMENS = {
         cells=Cells(0.16, -0.004),
     ),
     "heavy": Specimen(0.76, 0.19, 60.0, 1.2, 26000.0, 16000.0, (Cover(8000.0, 3.0, 0.45),)),
+    # The plate stands for absorber, fin and heat pipe, which here works at any slope. The cover is
+    # the outer glass, behind a vacuum.
+    "tube": Specimen(
+        0.54, None, 25.0, 0.45, 1500.0, 14800.0, (Cover(7000.0, 0.0, 0.09),), tubes=Tubes()
+    ),
     "unglazed": Specimen(0.92, 0.04, 120.0, 2.0, 9000.0, 5000.0, covers=()),
 }

@@ -1,4 +1,4 @@
-"""Evacuated tubes with heat pipes: round absorbers, side by side, with gaps between them."""
+"""The optics of evacuated tubes: round absorbers, side by side, with gaps between them."""
 
 import math
 from dataclasses import dataclass
@@ -6,24 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
-from sim_hardware.physics.specimen import Specimen
-
 _GLASS_INDEX = 1.47  # borosilicate
 _THROUGH_A_NEIGHBOUR = 0.5  # of the light that grazes the next tube's glass
 
 
 @dataclass(frozen=True)
-class Tubes(Specimen):
-    """The plate stands for absorber, fin and heat pipe, and the cover for the outer glass.
-
-    The heat pipes work at any slope, which real ones do not.
-    """
-
+class Tubes:
     absorber: float = 0.047  # m, in diameter
     glass: float = 0.058
     pitch: float = 0.070
 
-    def beam_modifier(self, cosine: float, bearing: float) -> float:
+    def modifier(self, cosine: float, bearing: float) -> float:
+        """`bearing` is the beam's in the collector's plane, in degrees from along the tubes."""
         if cosine <= 0:
             return 0.0
         sine, around = math.sqrt(max(0.0, 1 - cosine**2)), math.radians(bearing)
@@ -36,7 +30,7 @@ class Tubes(Specimen):
     def kd(self) -> float:
         """An even sky sends as much light from each equal step of sin²θ."""
         steps = (np.arange(120) + 0.5) / 120
-        rings = [self.beam_modifier(math.sqrt(1 - s), 90 * b) for s in steps for b in steps]
+        rings = [self.modifier(math.sqrt(1 - s), 90 * b) for s in steps for b in steps]
         return float(np.mean(rings))
 
     def _intercepted(self, cosine: float) -> float:

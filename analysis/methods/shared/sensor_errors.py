@@ -106,7 +106,9 @@ class SensorError:
         if name == "incidence" and name in table:  # its projections move with it
             angle = floats(table, name)
             share = error(angle) / np.maximum(np.abs(angle), 1.0)
-            return {name: error(angle)} | {n: share * floats(table, n) for n in PLANES if n in table}
+            return {name: error(angle)} | {
+                n: share * floats(table, n) for n in PLANES if n in table
+            }
         return {name: error(floats(table, name))} if name in table and name not in HEAT else {}
 
 
@@ -120,7 +122,9 @@ def relevant_sources(data: Dataset, angles: bool) -> list[str]:
     if UNFOCUSED in data.rows:
         light = ["beam"] if "beam" in data.measured else ["irradiance", "diffuse"]
     elif angles and "irradiance" in light:  # the beam's modifier rests on the split of the light
-        light += [n for n in ("beam", "diffuse") if n in data.measured and n in data.setup.uncertainty]
+        light += [
+            n for n in ("beam", "diffuse") if n in data.measured and n in data.setup.uncertainty
+        ]
     if lamps := data.setup.light:
         light += ["light_map"] * ("light_map" in data.setup.uncertainty)
         light += ["spectrum"] * bool(lamps.lamp_spectrum)

@@ -170,7 +170,8 @@ def _about_b0(found: Incidence, kind: str | None) -> Iterator[Notice]:
 _PLANE_UNKNOWN = Notice(
     "plane-unknown",
     'Kd takes K to be the same in every plane. For tubes it is not: set kind = "evacuated" in '
-    "[collector], and give incidence_transversal and incidence_longitudinal, or [site] and [mount].",
+    "[collector], and give incidence_transversal and incidence_longitudinal, or [site] and "
+    "[mount].",
 )
 
 

@@ -13,6 +13,7 @@ from analysis.stats.groups import SAME_ANGLE, levels
 
 GLASS_B0, GLASS_SPREAD = 0.1, 0.06  # of a tube's glass, and its standard uncertainty
 _TAIL_SPREAD = 0.1  # the same, for the b0 that carries any other table on
+_KINKS = 1.5  # times a smooth curve's bulge: K turns sharply where tubes begin to shade each other
 _SHEET = np.arange(STEP, 90.0, STEP)  # a data sheet's angles
 
 
@@ -60,7 +61,7 @@ class ModifierTable:
             b0 = GLASS_B0 + beyond * _TAIL_SPREAD
         further = np.maximum(secant_excess(np.minimum(angle, 89.9)) - secant_excess(last), 0)
         fall = b0 * further * (1.0 if self.is_of_glass else k[-1])
-        return np.maximum(inside - fall, 0)
+        return as_floats(np.maximum(inside - fall, 0))
 
     def of_usual_glass(self) -> tuple[Floats, Floats]:
         """Return the entries that a tube's glass would have, and their standard uncertainties."""
@@ -78,4 +79,4 @@ def _bulge(angle: Floats, angles: Floats, entries: Floats) -> Floats:
     bend = np.abs(np.diff(np.r_[-slopes[0], slopes]) / spans).max()  # K is even about 0°
     gap = np.clip(np.searchsorted(angles, angle) - 1, 0, gaps.size - 1)
     within = np.maximum((angle - angles[gap]) * (angles[gap + 1] - angle), 0)
-    return as_floats(bend * within * (gaps[gap] > STEP + SAME_ANGLE))
+    return as_floats(_KINKS * bend * within * (gaps[gap] > STEP + SAME_ANGLE))

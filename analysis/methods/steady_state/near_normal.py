@@ -53,7 +53,7 @@ def _of_tubes(selection: Selection, data: Dataset, warnings: list[Notice]) -> Fl
     is_spare[plain] = (
         alike(points[plain], points[best]).sum(axis=1) >= data.profile.plan.points_per_level
     )
-    return near & (square | ~is_spare)
+    return np.asarray(near & (square | ~is_spare))
 
 
 def _curves(selection: Selection) -> Curves | None:

@@ -29,7 +29,7 @@ def with_planes_from_sun(points: pd.DataFrame, data: Dataset) -> pd.DataFrame:
 
 
 def projections(points: pd.DataFrame) -> tuple[Floats, Floats]:
-    """Return θL and θT. One follows from the other and the incidence; with neither, both are NaN."""
+    """Return θL and θT. One follows from the other and θ. With neither, both are NaN."""
     angle = floats(points, "incidence")
     along, across = (floats(points, n) if n in points else angle * np.nan for n in PLANES)
     across = np.where(np.isnan(along) & np.isnan(across) & (angle <= SQUARE), angle, across)

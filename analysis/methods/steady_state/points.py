@@ -31,7 +31,9 @@ _OPTIONAL = ("incidence", "boosters", "covered", "wind", "long_wave", "diffuse",
 
 def take_points(data: Dataset, warnings: list[Notice]) -> pd.DataFrame:
     """Return the points, with `efficiency`, and `defect`: why one can enter no fit, or ""."""
-    rows = readings_of(data, [*_MEASURED, *_OPTIONAL, *planes_wanted(data), *data.averaged_channels])
+    rows = readings_of(
+        data, [*_MEASURED, *_OPTIONAL, *planes_wanted(data), *data.averaged_channels]
+    )
     if data.is_log:
         periods = _search(data, warnings) if data.periods is None else data.periods
         points = _average(rows, data, periods)

@@ -69,7 +69,9 @@ def find(
     selection.points = curves.with_weather(selection.points) if curves else selection.points
     flow_effect = attempts.attempt("flow_effect", lambda: _flows(selection, data, warnings))
     flux = attempts.attempt("flux_independence", lambda: judge_flux_independence(selection))
-    incidence = attempts.attempt("incidence", lambda: fit_incidence(selection, curves, warnings, data.outdoors))
+    incidence = attempts.attempt(
+        "incidence", lambda: fit_incidence(selection, curves, warnings, data.outdoors)
+    )
     transient = attempts.attempt(
         "transient", lambda: fit_transients(data, curves, selection.nominal_flow, warnings)
     )

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from analysis.base.arrays import Flags, Floats, floats
+from analysis.base.arrays import Flags, Floats, as_floats, floats
 from analysis.base.errors import UnsupportedError
 from analysis.methods.steady_state.curves import Curves, loss_share
 from analysis.methods.steady_state.modifier_table import ModifierTable
@@ -130,7 +130,7 @@ class TableFit:
             first_off = np.min(table.angles[np.abs(entries - 1) > tolerance], initial=np.inf)
             near &= (angle < first_off) & (angle <= table.angles[-1] + SAME_ANGLE)
             product *= self._k(table, np.nan_to_num(angle), self._fitted, self._given)
-        return near & (np.abs(product - 1) <= tolerance)
+        return np.asarray(near & (np.abs(product - 1) <= tolerance))
 
     def _angles_of(self, points: pd.DataFrame) -> tuple[Floats, Floats]:
         if self.is_biaxial:
@@ -151,7 +151,7 @@ class TableFit:
         for reference in np.flatnonzero(references):
             if left[reference]:
                 level = left.copy()
-                level[left] = alike(points[left], points.iloc[[reference]])[:, 0]
+                level[left] = alike(points[left], points.iloc[[int(reference)]])[:, 0]
                 levels += [level] * bool((level & oblique).any())
                 left &= ~level
         unmatched = left & oblique & selection.nominal & (self._curves is not None)
@@ -171,7 +171,7 @@ class TableFit:
         apart = np.abs(across[:, None] - across[is_across & ~is_along])
         is_across &= ~is_along | (np.min(apart, axis=1, initial=np.inf) > _REACH)
         self._along = self._across = None
-        self._leaning = np.full(0, False)  # the entries along the tubes that points cannot fix alone
+        self._leaning = np.full(0, False)  # entries along the tubes that points may not fix
         if is_across.any():
             plane = "transversal" if self.is_biaxial else None
             self._across = ModifierTable.for_points(plane, across[is_across], in_plane)
@@ -209,7 +209,7 @@ class TableFit:
         beam = np.ones_like(light.diffuse)
         for table, angle in ((self._along, light.along), (self._across, light.across)):
             beam *= self._k(table, angle, fitted, given) if table else 1.0
-        return (1 - light.diffuse) * beam + light.diffuse * kd
+        return as_floats((1 - light.diffuse) * beam + light.diffuse * kd)
 
     def _misses(self, fitted: Floats, given: _Given) -> Floats:
         """Return W/m² of heat for each point."""
@@ -221,7 +221,7 @@ class TableFit:
             peak = np.where(self._levels.any(axis=0), peak, of_curve)
         optical = self._efficiency + self._loss_shares @ (given.a1, given.a2)
         modelled = peak * self._modifier(self._light, kd, fitted, given)
-        return (modelled - optical) * floats(points, "irradiance")
+        return as_floats((modelled - optical) * floats(points, "irradiance"))
 
     @cached_property
     def _efficiency(self) -> Floats:
@@ -238,7 +238,7 @@ class TableFit:
             return misses
         usual, spread = self._along.of_usual_glass()
         strays = (fitted[: usual.size] - usual) / spread
-        return np.r_[misses, self._scatter.deviation * strays[self._leaning]]
+        return np.append(misses, self._scatter.deviation * strays[self._leaning])
 
     def _solve(self, peak: float) -> None:
         """By Gauss and Newton. The weight of the usual glass follows the scatter that is found."""
@@ -289,4 +289,4 @@ class TableFit:
 
 def _slopes(function: Callable[[Floats], Floats | float], at: Floats) -> Floats:
     centre = np.atleast_1d(function(at))
-    return np.column_stack([function(at + s) - centre for s in _STEP * np.eye(at.size)]) / _STEP
+    return np.column_stack([(function(at + s) - centre) / _STEP for s in _STEP * np.eye(at.size)])
