@@ -164,4 +164,4 @@ class OutdoorEngine(Engine):
             yield from sky_obstacles(
                 rows, targets, self._conditions, self._limits, interval, has_two_axes
             )
-            yield from self._slow.obstacles() if self._slow else ()
+            yield from self._slow.obstacles(rows, interval) if self._slow else ()

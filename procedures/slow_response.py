@@ -1,57 +1,58 @@
 """When the sun allows a point on a collector that answers it only after many minutes."""
 
 import math
-from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from analysis.base.arrays import Floats
 from analysis.base.phrases import duration
+from analysis.methods.steady_state.steadiness import in_last
 from procedures.bench import Scan
 from procedures.sunlight import facing_the_sun
 
 SETTLED_AFTER = 5  # time constants
-MOST_STORED = 0.004  # of a point's heat
-_CLOUD, _CLOUD_LAG = 0.03, 120.0  # a change of this share, against the last so many seconds
+MOST_STORED = 0.003  # of a point's heat
+_LAG = 120.0  # s, against which a change is seen
+_CLOUD, _NEW_INLET = 0.03, 0.5  # of the light; K
 
 
 class SlowResponse:
-    """Follows the light as the collector does. The profile's bands would let per cents be stored.
+    """The profile's bands would let per cents of the heat go into storage.
 
-    On a fixed mount some always is, and a pair of points about noon cancels it. There it is enough
-    that no cloud has passed of late.
+    On a fixed mount some always does, and a pair of points about noon cancels it. There it is
+    enough that no cloud has passed of late, and that the inlet has stayed.
     """
 
     def __init__(self, time_constant: float, period: float, tracks: bool) -> None:
         self._time_constant, self._period, self._tracks = time_constant, period, tracks
-        self._felt: deque[tuple[float, float]] = deque()  # the time, and the irradiance with a lag
-        self._lately, self._cloud_at = 0.0, -math.inf
+        self._lately = np.zeros(2)  # the sun, and the inlet
+        self._seen_at = self._disturbed_at = -math.inf
 
     def follow(self, scan: Scan) -> None:
-        now, sun = scan["time"], float(facing_the_sun({k: np.array(v) for k, v in scan.items()}))
-        if not math.isfinite(sun):
+        sun = facing_the_sun({name: np.array(value) for name, value in scan.items()})
+        change = np.array([sun, scan["t_in"]]) - self._lately
+        if not np.isfinite(change).all():
             return
-        before, felt = self._felt[-1] if self._felt else (now, 0.0)
-        felt += (scan["irradiance"] - felt) * -math.expm1((before - now) / self._time_constant)
-        self._felt.append((now, felt))
-        while len(self._felt) > 2 and self._felt[1][0] <= now - self._period:
-            self._felt.popleft()
-        if abs(sun - self._lately) > _CLOUD * sun:
-            self._cloud_at = now
-        self._lately += (sun - self._lately) * -math.expm1((before - now) / _CLOUD_LAG)
+        if (np.abs(change) > [_CLOUD * sun, _NEW_INLET]).any():
+            self._disturbed_at = scan["time"]
+        self._lately -= change * math.expm1((self._seen_at - scan["time"]) / _LAG)
+        self._seen_at = scan["time"]
 
-    def obstacles(self) -> Iterator[str]:
-        if len(self._felt) < 2:
-            yield "a reading of the irradiance"
-            return
-        (start, first), (now, felt) = self._felt[0], self._felt[-1]
+    def obstacles(self, rows: Mapping[str, Floats], interval: float) -> Iterator[str]:
         if self._tracks:
-            stored = self._time_constant * abs(felt - first) / (now - start) / max(felt, 1.0)
-            if stored > MOST_STORED:
-                yield f"a sun so steady that under {MOST_STORED:.1%} of the heat is stored"
-        elif (left := self._cloud_at + self._needed - now) > 0:
-            yield f"{duration(left)} more with no cloud"
+            if not self._stored_share(rows, interval) <= MOST_STORED:
+                yield f"an outlet so steady that under {MOST_STORED:.1%} of the heat is stored"
+            return
+        needed = SETTLED_AFTER * self._time_constant + self._period
+        if (left := self._disturbed_at + needed - self._seen_at) > 0:
+            yield f"{duration(left)} more of even sun"
 
-    @property
-    def _needed(self) -> float:
-        return SETTLED_AFTER * self._time_constant + self._period
+    def _stored_share(self, rows: Mapping[str, Floats], interval: float) -> float:
+        """The outlet trails its steady value by its drift in one time constant."""
+        known = in_last(self._period, rows["time"], interval) & np.isfinite(rows["power"])
+        if known.sum() < 3:
+            return math.inf
+        time = rows["time"][known]
+        drift = np.polyfit(time - time[0], rows["t_out"][known], 1)[0]
+        return float(self._time_constant * abs(drift) / max(abs(rows["t_rise"][known].mean()), 1.0))

@@ -22,6 +22,7 @@ class ModifierTable:
     plane: str | None
     angles: Floats  # rising, and above 0
     points: list[int]  # behind each entry
+    is_swept: bool = False  # points lie between the entries too
 
     @classmethod
     def for_points(cls, plane: str | None, angles: Floats, in_plane: bool) -> Self:
@@ -33,7 +34,9 @@ class ModifierTable:
         nearest = STEP * np.floor(angles / STEP + 0.5)
         near = {mark: angles[nearest == mark] for mark in np.unique(nearest)}
         entries = [np.clip(mark, own.min(), own.max()) for mark, own in near.items()]
-        return cls(plane, np.r_[entries[:-1], angles.max()], [own.size for own in near.values()])
+        sizes = [own.size for own in near.values()]
+        is_swept = bool(np.diff(np.sort(angles)).max() <= STEP)
+        return cls(plane, np.r_[entries[:-1], angles.max()], sizes, is_swept)
 
     @property
     def is_of_glass(self) -> bool:
@@ -57,7 +60,9 @@ class ModifierTable:
             inside = np.interp(secant_excess(angle), secant_excess(angles), entries)
             b0 = (1 - k[-1]) / secant_excess(last) + beyond * GLASS_SPREAD / 2
         else:
-            inside = np.interp(angle, angles, entries) + between * _bulge(angle, angles, entries)
+            inside = np.interp(angle, angles, entries)
+            if between and not self.is_swept:
+                inside = inside + between * _bulge(angle, angles, entries)
             b0 = GLASS_B0 + beyond * _TAIL_SPREAD
         further = np.maximum(secant_excess(np.minimum(angle, 89.9)) - secant_excess(last), 0)
         fall = b0 * further * (1.0 if self.is_of_glass else k[-1])

@@ -21,7 +21,8 @@ def planes_wanted(data: Dataset) -> tuple[str, ...]:
 def with_planes_from_sun(points: pd.DataFrame, data: Dataset) -> pd.DataFrame:
     """Add the projections that were not logged, unless a logged incidence gainsays the mount."""
     absent = [name for name in planes_wanted(data) if name not in points]
-    if not (absent and data.setup.site and data.setup.mount and data.epoch and len(points)):
+    has_sun = data.setup.site and data.setup.mount and data.is_log and data.epoch is not None
+    if not (absent and has_sun and len(points)):
         return points
     sun = sun_angles(data, (floats(points, "start") + floats(points, "end")) / 2).as_channels()
     agrees = np.abs(sun["incidence"] - floats(points, "incidence")) <= SAME_ANGLE

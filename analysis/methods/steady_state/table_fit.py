@@ -39,6 +39,7 @@ from analysis.stats.groups import SAME_ANGLE
 _STEP = 1e-6
 _LEAST_SCATTER = 0.01  # W/m²; exact data still leaves the usual glass a say where it has none
 _OWN_EVIDENCE = 0.5  # of the usual glass's uncertainty; an entry known better was measured
+_MANY = 25  # directions of the light
 _REACH = 10.0  # degrees; K across the tubes is interpolated this far from an entry
 
 
@@ -163,13 +164,17 @@ class TableFit:
         self._is_reference = references[self.used]
 
     def _lay_out_tables(self) -> None:
-        """A point makes an entry in the plane of its larger angle, or where none is near."""
+        """Few points cannot fix an entry for each of their two angles.
+
+        Each then makes one for its larger angle, and across the tubes where no other is near.
+        """
         along, across, _ = self._light
         in_plane = bool((np.minimum(along, across) <= SQUARE).all())
-        is_along = (along > SQUARE) & (along > across)
-        is_across = (across > SQUARE) & ~self._is_reference
-        apart = np.abs(across[:, None] - across[is_across & ~is_along])
-        is_across &= ~is_along | (np.min(apart, axis=1, initial=np.inf) > _REACH)
+        is_along, is_across = along > SQUARE, (across > SQUARE) & ~self._is_reference
+        if len(np.unique(np.rint([along, across]), axis=1).T) < _MANY:
+            is_along &= along > across
+            apart = np.abs(across[:, None] - across[is_across & ~is_along])
+            is_across &= ~is_along | (np.min(apart, axis=1, initial=np.inf) > _REACH)
         self._along = self._across = None
         self._leaning = np.full(0, False)  # entries along the tubes that points may not fix
         if is_across.any():

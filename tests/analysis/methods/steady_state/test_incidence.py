@@ -59,9 +59,43 @@ def test_east_counts_as_west(analyse):
     assert [(row.angle, row.points) for row in found.table[1:]] == [(40, 2), (60, 2)]
 
 
-@pytest.mark.parametrize("angles", [(50,), (49, 50, -50), (50, 80)])
-def test_a_single_angle_gives_no_number(analyse, specimen, angles):
+@pytest.mark.parametrize("angles", [(50,), (49, 50, -50), (50, 75)])
+def test_one_angle_of_fifty_degrees_will_do(analyse, specimen, angles):
     result = analyse(specimen, rating(specimen) + turned(specimen, angles))
+    found = result.incidence
+    assert (found.b0.value, found.k50.value) == pytest.approx((specimen.b0, specimen.modifier(50)))
+    assert found.kd.value == pytest.approx(1 / (1 + specimen.b0))
+    assert "one angle only" in result.doubts["incidence.b0"]
+
+
+def test_two_lone_points_still_get_an_interval(analyse):
+    result = analyse(LIGHT, turned(LIGHT, (0, 50)))
+    assert 0.01 < result.incidence.k50.u95 < 0.05
+    assert "scatter assumed" in result.doubts["incidence.k50"]
+
+
+def test_the_interval_from_one_angle_covers_the_truth(analyse):
+    rng, rows = np.random.default_rng(0), rating(LIGHT) + turned(LIGHT, (50,))
+    found = [analyse(LIGHT, scattered(rows, LIGHT, rng)).incidence.k50 for _ in range(20)]
+    assert sum(abs(k.value - LIGHT.modifier(50)) <= k.u95 for k in found) >= 17
+
+
+def test_b0_is_withheld_where_k_leaves_its_law(analyse):
+    modifiers = {30: 0.85, 45: 0.84, 60: 0.83}
+    rows = [
+        point(LIGHT, angle=angle, boost=k / LIGHT.modifier(angle), boosters=0)
+        for angle, k in modifiers.items()
+    ]
+    result = analyse(LIGHT, rating(LIGHT) + rows)
+    assert {row.angle: row.k.value for row in result.incidence.table[1:]} == pytest.approx(
+        modifiers
+    )
+    assert result.incidence.b0 is None
+    assert warned(result, "does not follow its law")
+
+
+def test_a_single_small_angle_gives_no_number(analyse, specimen):
+    result = analyse(specimen, rating(specimen) + turned(specimen, (30,)))
     assert "incidence" not in result.to_dict()
     assert warned(result, "single angle")
 
@@ -72,8 +106,25 @@ def test_hot_points_without_a_curve_give_no_number(analyse):
     assert warned(result, "incidence")
 
 
-def test_diffuse_light_is_called_out(analyse):
+def under_the_sky(over, angle, diffuse=150.0):
+    beam = 850 * np.cos(np.radians(angle))
+    rise = LIGHT.rise(over, beam * LIGHT.modifier(angle) + diffuse / (1 + LIGHT.b0))
+    row = point(LIGHT, over, angle=angle, diffuse=diffuse)
+    return {**row, "irradiance": beam + diffuse, "t_out": row["t_in"] + rise}
+
+
+@pytest.mark.parametrize("levels", [LIGHT.levels, LIGHT.levels[1:]])
+def test_diffuse_light_is_taken_out_of_b0(analyse, levels):
+    rows = [under_the_sky(over, 0) for over in levels for _ in range(2)]
+    result = analyse(LIGHT, rows + [under_the_sky(0, angle) for angle in ANGLES])
+    assert result.incidence.b0.value == pytest.approx(LIGHT.b0)
+    assert not warned(result, "b0", "diffuse")
+
+
+@pytest.mark.parametrize("unusable", [np.nan, 400])
+def test_diffuse_light_that_cannot_be_taken_out_is_called_out(analyse, unusable):
     rows = rating(LIGHT, diffuse=100) + turned(LIGHT, diffuse=150)
+    rows[-1]["diffuse"] = unusable
     assert warned(analyse(LIGHT, rows), "b0", "diffuse")
 
 
