@@ -16,7 +16,7 @@ from analysis.base.notices import Notice
 from analysis.data.channels import PLANES
 from analysis.data.dataset import Dataset
 from analysis.methods.shared.errors import Fitted, errors_of, inputs_of
-from analysis.methods.shared.modifiers import STEP, Modifier, Tables
+from analysis.methods.shared.modifiers import GLASS_B0, STEP, Modifier, Tables
 from analysis.methods.shared.rows import beam_of
 from analysis.methods.shared.sensor_errors import empty_budgets, stated_among
 from analysis.methods.shared.terms import usual_range
@@ -104,6 +104,12 @@ def assess(
     )
     warnings += _about_terms(fitted.terms.unidentified, dropped)
     warnings += _warnings(found.values, ranges, dropped)
+    if isinstance(modifier, Tables) and modifier.assumes_glass:
+        text = (
+            "The two planes' angles move together, as on a fixed mount in one season. K along the "
+            f"tubes is taken as that of usual glass, with b0 {GLASS_B0:g}, and KT rests on that."
+        )
+        warnings.append(Notice("longitudinal-assumed", text))
     return Assessment(coefficients, None if "a1" in dropped else conditions, budgets)
 
 

@@ -13,6 +13,8 @@ from analysis.physics.iam import iam_b0, iam_table, iam_tangent
 from analysis.stats.propagation import Values
 
 STEP = 10  # degrees between the entries of a table
+GLASS_B0 = 0.1  # of a usual tube's glass
+_LEAST_SPREAD = 2.0  # degrees of θL at any one θT, as a standard deviation
 _LEAST_SHARE = 0.01  # of the rows with beam, for an entry of its own
 
 Angles = Mapping[str, Floats]  # degrees, by channel
@@ -48,6 +50,7 @@ class Tables:
     """
 
     entries: dict[str, list[int]] = field(default_factory=dict)
+    assumes_glass: bool = False  # along the tubes, in the place of a table
 
     @property
     def start(self) -> dict[str, float]:
@@ -55,6 +58,8 @@ class Tables:
 
     def __call__(self, values: Values, angles: Angles) -> Floats:
         product = np.ones_like(angles["incidence"])
+        if self.assumes_glass:
+            product *= iam_b0(np.minimum(angles[PLANES[0]], 89.0), GLASS_B0)
         for name, entries in self.entries.items():
             at, k = [0, *entries], [1, *(values[f"{name} {angle}"] for angle in entries)]
             # The last entry's rows reach half a step beyond it, and the last slope serves them.
@@ -69,7 +74,17 @@ def modifier_for(form: str, lit: pd.DataFrame) -> Modifier:
         return Secant() if form == "b0" else Tangent()
     channels = PLANES if form == "biaxial" else ("incidence",)
     entries = {name: _entries(floats(lit, name)) for name in channels}
-    return Tables({name: angles for name, angles in entries.items() if angles})
+    entries = {name: angles for name, angles in entries.items() if angles}
+    if len(entries) == len(PLANES) and _move_together(*(floats(lit, name) for name in PLANES)):
+        return Tables({PLANES[1]: entries[PLANES[1]]}, assumes_glass=True)
+    return Tables(entries)
+
+
+def _move_together(along: Floats, across: Floats) -> bool:
+    """On a fixed mount in one season, θT fixes θL, so no fit can tell KL from KT."""
+    knots = np.arange(0, 90 + STEP, STEP)
+    hats = np.column_stack([np.interp(across, knots, one) for one in np.eye(knots.size)])
+    return bool(np.std(along - hats @ np.linalg.lstsq(hats, along)[0]) < _LEAST_SPREAD)
 
 
 def _entries(angles: Floats) -> list[int]:

@@ -9,9 +9,9 @@ from analysis.base.arrays import Flags, Floats, floats
 from analysis.base.errors import NotMeasuredError, UnsupportedError
 from analysis.base.notices import Notice
 from analysis.base.phrases import count
+from analysis.methods.shared.modifiers import GLASS_B0
 from analysis.methods.steady_state.b0_law import LawFit
 from analysis.methods.steady_state.curves import Curves, excess_temperature
-from analysis.methods.steady_state.modifier_table import GLASS_B0
 from analysis.methods.steady_state.optical import (
     USUAL_SCATTER,
     alike,

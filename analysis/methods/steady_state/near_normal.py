@@ -35,8 +35,12 @@ def _of_tubes(selection: Selection, data: Dataset, warnings: list[Notice]) -> Fl
         return selection.normal
     along, across = projections(points)
     first = replace(selection, normal=square)
-    if _curves(first) is None:
-        first.normal = square | ((across <= SQUARE) & (along <= _MOST_ALONG))
+    for most_across in (
+        SQUARE,
+        2 * SQUARE,
+    ):  # a first curve, from the squarest points that give one
+        if _curves(first) is None:
+            first.normal = square | ((across <= most_across) & (along <= _MOST_ALONG))
     try:
         near = TableFit(first, _curves(first)).stays_near_one(points, FOR_TUBES)
     except UnsupportedError:

@@ -86,7 +86,7 @@ class TableFit:
             self._row(table, angle, points)
             for table in self._tables
             for angle, points in zip(table.angles, table.points, strict=True)
-            if points or not self.assumes_glass
+            if not (table is self._along and self.assumes_glass)
         ]
 
     @property

@@ -112,6 +112,14 @@ def test_tubes_get_a_table_for_each_plane(tmp_path):
     assert "b0" in fit.dropped
 
 
+def test_planes_that_move_together_leave_the_glass_assumed(tmp_path):
+    rows = outdoor_days()
+    rows["incidence_longitudinal"] = rows["incidence_transversal"].abs() / 2
+    result = analysed(tmp_path, rows, modifier="biaxial")
+    assert {e.plane for e in result.quasi_dynamic.modifier_table} == {"incidence_transversal"}
+    assert said(result, "usual glass")
+
+
 def test_calibration_errors_act_as_the_algebra_says(tmp_path):
     stated = {"mass_flow": "1 %", "area": "2 %", "t_amb": "0.5 K", "diffuse": "3 %"}
     result = analysed(tmp_path, noisy_days(), uncertainty=stated)

@@ -103,6 +103,16 @@ def test_near_normal_goes_by_k_and_not_by_the_angle():
     assert "modifier within 2 % of 1" in [check.requirement for check in result.conformity]
 
 
+def test_points_a_little_off_noon_still_give_a_rating():
+    def smooth(_, across):
+        return 1 / np.cos(np.radians(across))
+
+    hot = points(6, 8, over=[20, 40, 60], k=smooth)
+    result = analysed(points(6, [0, 4, 8, 20, 40], k=smooth), hot)
+    assert result.steady_state.eta0.value == pytest.approx(ETA0, rel=0.02)
+    assert table(result, "transversal")[40] == pytest.approx(smooth(0, 40), abs=0.01)
+
+
 def test_swapped_planes_are_called_out():
     rows = points(across=[20, 60]).rename(columns=dict(zip(PLANES, PLANES[::-1], strict=True)))
     assert warned(analysed(curve(), rows), "K along the tubes is clearly above 1")
