@@ -86,6 +86,8 @@ class OutdoorEngine(Engine):
         band = AIR_BANDS[bool(targets.irradiance)]
         if targets.irradiance and self._now - self._last_point < 2 * self._limits.period:
             band = AT_AMBIENT  # points that follow one another share an inlet, if they can
+        if self._slow and self._slow.holds_inlet(targets, self.latest):
+            band = math.inf
         if free and not abs(self.ambient - self._air) <= band:
             self._air = self.ambient
         return max(self._air + targets.over_air, coldest_inlet(self._equipment))

@@ -8,11 +8,12 @@ import numpy as np
 from analysis.base.arrays import Floats
 from analysis.base.phrases import duration
 from analysis.methods.steady_state.steadiness import in_last
-from procedures.bench import Scan
+from procedures.bench import Scan, Targets
 from procedures.sunlight import facing_the_sun
 
 SETTLED_AFTER = 5  # time constants
 MOST_STORED = 0.003  # of a point's heat
+_SUN_PACE = 15 / 3600  # degrees a second
 _LAG = 120.0  # s, against which a change is seen
 _CLOUD, _NEW_INLET = 0.03, 0.5  # of the light; K
 
@@ -44,9 +45,19 @@ class SlowResponse:
             if not self._stored_share(rows, interval) <= MOST_STORED:
                 yield f"an outlet so steady that under {MOST_STORED:.1%} of the heat is stored"
             return
-        needed = SETTLED_AFTER * self._time_constant + self._period
-        if (left := self._disturbed_at + needed - self._seen_at) > 0:
+        if (left := self._disturbed_at + self._needed - self._seen_at) > 0:
             yield f"{duration(left)} more of even sun"
+
+    def holds_inlet(self, targets: Targets, scan: Scan) -> bool:
+        """Else it would follow the air at the same hour each day, and spoil the same point."""
+        if self._tracks or not targets.plane:
+            return False
+        to_go = abs(abs(scan[f"incidence_{targets.plane}"]) - abs(targets.incidence))
+        return to_go < _SUN_PACE * (self._needed + self._period)
+
+    @property
+    def _needed(self) -> float:
+        return SETTLED_AFTER * self._time_constant + self._period
 
     def _stored_share(self, rows: Mapping[str, Floats], interval: float) -> float:
         """The outlet trails its steady value by its drift in one time constant."""

@@ -10,6 +10,7 @@ from analysis.data.mount import MountGeometry
 from analysis.data.record.reader import read_record
 from analysis.data.stand import StandGeometry
 from analysis.physics.geometry import direction
+from procedures.bench import Targets
 from procedures.engine import TURN_REQUESTS
 from procedures.slow_response import SlowResponse
 from sim_hardware.physics.stand import Stand
@@ -142,3 +143,12 @@ def test_on_a_fixed_mount_a_point_waits_out_a_cloud():
         slow.follow({"time": time, "irradiance": light, "incidence": 0, "t_in": 20})
         waiting[time] = any(slow.obstacles({}, 60))
     assert [waiting[time] for time in (5340, 8400, 10740)] == [False, True, False]
+
+
+def test_the_inlet_stays_while_the_sun_nears_its_angle():
+    slow, targets = (
+        SlowResponse(600, 300, tracks=False),
+        Targets(20, 900, 0.04, 50, plane="transversal"),
+    )
+    held = [slow.holds_inlet(targets, {"incidence_transversal": -now}) for now in (75, 60)]
+    assert held == [False, True]

@@ -224,17 +224,16 @@ class TableFit:
         if self.unmatched:
             of_curve = given.eta0 / self._modifier(self._rated, kd, fitted, given).mean()
             peak = np.where(self._levels.any(axis=0), peak, of_curve)
-        optical = self._efficiency + self._loss_shares @ (given.a1, given.a2)
+        optical = self._optical_terms @ (1, given.a1, given.a2)
         modelled = peak * self._modifier(self._light, kd, fitted, given)
         return as_floats((modelled - optical) * floats(points, "irradiance"))
 
     @cached_property
-    def _efficiency(self) -> Floats:
-        return floats(self._points, "efficiency")
-
-    @cached_property
-    def _loss_shares(self) -> Floats:
-        return np.column_stack([loss_share(self._points, *unit) for unit in np.eye(2)])
+    def _optical_terms(self) -> Floats:
+        """The optical efficiency is linear in a1 and a2."""
+        weather = loss_share(self._points, 0, 0)
+        slopes = (loss_share(self._points, *unit) - weather for unit in np.eye(2))
+        return np.column_stack([floats(self._points, "efficiency") + weather, *slopes])
 
     def _residuals(self, fitted: Floats, given: _Given) -> Floats:
         """The usual glass counts as one more point at each entry that leans on it."""
