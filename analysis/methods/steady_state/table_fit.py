@@ -130,7 +130,10 @@ class TableFit:
             entries = self._k(table, table.angles, self._fitted, self._given)
             first_off = np.min(table.angles[np.abs(entries - 1) > tolerance], initial=np.inf)
             near &= (angle < first_off) & (angle <= table.angles[-1] + SAME_ANGLE)
-            product *= self._k(table, np.nan_to_num(angle), self._fitted, self._given)
+            k = self._k(table, np.nan_to_num(angle), self._fitted, self._given)
+            # A far entry says too little about the first degrees to shut a reference out.
+            is_untold = (angle <= SQUARE + SAME_ANGLE) & (table.angles[0] > _REACH + SAME_ANGLE)
+            product *= np.where(is_untold, 1, k)
         return np.asarray(near & (np.abs(product - 1) <= tolerance))
 
     def _angles_of(self, points: pd.DataFrame) -> tuple[Floats, Floats]:

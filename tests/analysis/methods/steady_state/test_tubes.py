@@ -113,6 +113,10 @@ def test_points_a_little_off_noon_still_give_a_rating():
     assert table(result, "transversal")[40] == pytest.approx(smooth(0, 40), abs=0.01)
 
 
+def test_a_far_entry_does_not_shut_out_the_squarest_points():
+    assert analysed(curve(across=3), points(across=[20, 60])).rating_conditions.points == 16
+
+
 def test_swapped_planes_are_called_out():
     rows = points(across=[20, 60]).rename(columns=dict(zip(PLANES, PLANES[::-1], strict=True)))
     assert warned(analysed(curve(), rows), "K along the tubes is clearly above 1")

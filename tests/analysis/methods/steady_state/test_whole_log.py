@@ -78,7 +78,7 @@ def test_us_units_and_a_volume_flow_give_the_same_results(analyse, tmp_path):
         for name, item in metric[section].items()
         if "value" in item
     ]
-    assert len(compared) == 13
+    assert len(compared) == 15
     for found, expected in compared:
         assert found == pytest.approx(expected, rel=1e-4)
 
