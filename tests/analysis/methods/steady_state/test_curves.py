@@ -77,7 +77,8 @@ def test_only_plain_points_at_the_commonest_flow_are_rated(analyse, specimen):
     ]
     result = analyse(specimen, rating(specimen) + others)
     assert result.steady_state.fr_ul.value == pytest.approx(specimen.fr_ul())
-    assert result.points.used.tolist() == [True] * 16 + [False] * 4
+    assert result.points.fits.tolist()[16:] == [["incidence"], [], [], []]
+    assert result.points.used.tolist() == [True] * 17 + [False] * 3
     assert result.to_dict()["points"][-1]["efficiency"] is None
 
 
