@@ -214,18 +214,7 @@ def _tasks(
     tests, levels = specification.tests, partial(_levels, specification, outdoors)
     if tests.zero_check:
         yield Task(Phase.COLD_START, AMBIENT, methods.zero_check)
-    if (angles := tests.incidence) and specification.collector.kind == "evacuated":
-        for sweep in tubes.sweeps(angles, specification.analysis.tubes, outdoors):
-            yield Task(Phase.TURNED if sweep.turned else Phase.BARE, angles.inlet, sweep)
-    elif angles:
-        procedure = partial(
-            methods.incidence_angle, angles=angles.angles, points=angles.points, inlet=angles.inlet
-        )
-        if outdoors and not outdoors.stow:
-            procedure = partial(
-                outdoor_methods.angles_by_the_sun, angles=angles.angles, inlet=angles.inlet
-            )
-        yield Task(Phase.BARE, angles.inlet, procedure)
+    yield from _incidence_tasks(specification, outdoors)
     if tests.transient and tests.transient.with_flow:
         yield Task(Phase.BARE, AMBIENT, decays.decay_with_flow)
     if tests.transient and tests.transient.heat_up:
@@ -256,6 +245,21 @@ def _pressure_tasks(specification: Specification, outdoors: Outdoors | None) -> 
             may_stop=outdoors is None or outdoors.shaded,
         )
         yield Task(Phase.COLD_START, test.inlet, procedure)
+
+
+def _incidence_tasks(specification: Specification, outdoors: Outdoors | None) -> Iterator[Task]:
+    if (angles := specification.tests.incidence) and specification.collector.kind == "evacuated":
+        for sweep in tubes.sweeps(angles, specification.analysis.tubes, outdoors):
+            yield Task(Phase.TURNED if sweep.turned else Phase.BARE, angles.inlet, sweep)
+    elif angles:
+        procedure = partial(
+            methods.incidence_angle, angles=angles.angles, points=angles.points, inlet=angles.inlet
+        )
+        if outdoors and not outdoors.stow:
+            procedure = partial(
+                outdoor_methods.angles_by_the_sun, angles=angles.angles, inlet=angles.inlet
+            )
+        yield Task(Phase.BARE, angles.inlet, procedure)
 
 
 def _dynamic_tasks(specification: Specification, outdoors: Outdoors | None) -> Iterator[Task]:

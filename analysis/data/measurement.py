@@ -11,7 +11,15 @@ from analysis.base.errors import InputError
 from analysis.base.toml import Section
 from analysis.base.units import conversion, convertible
 from analysis.data.calibration import Calibration, check_calibrations
-from analysis.data.channels import CHANNELS, IN_ANY_UNIT, NOZZLE_PRESSURE, PLANES, TURNED, Channel, channel_named
+from analysis.data.channels import (
+    CHANNELS,
+    IN_ANY_UNIT,
+    NOZZLE_PRESSURE,
+    PLANES,
+    TURNED,
+    Channel,
+    channel_named,
+)
 from analysis.data.derived import complete_temperatures, density_in, meter_temperature, with_inlet
 from analysis.data.mount import MountGeometry, sun_direction
 from analysis.data.setup.columns import MeterPlace
