@@ -73,7 +73,8 @@ def prediction_blocks(prediction: Prediction, units: Units) -> Iterator[_Block]:
         f"{units.text(at.irradiance, 'W/m²', '.0f')} of beam.",
     )
     yield Text("subheading", "Predicted, on the gross area")
-    found = {**vars(prediction.steady_state), "b0": prediction.b0}
+    curves = {name: e for name, e in vars(prediction.steady_state).items() if name in COEFFICIENTS}
+    found = {**curves, "b0": prediction.b0}
     rows = [[COEFFICIENTS[n], units.interval(e), units.label(e.unit)] for n, e in found.items()]
     yield Table([], rows, "lrl")
     listed = (f"{row.k.value:.3f} at {row.angle:g}°" for row in prediction.incidence.table[2:-1])
