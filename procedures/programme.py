@@ -179,7 +179,7 @@ def _suited_to(equipment: Equipment, specification: Specification) -> Specificat
         if tests.dynamic and ("shutter" in equipment.manual or not equipment.has_shutter):
             raise InputError("under lamps of fixed output, tests.dynamic needs a driven [shutter].")
     if equipment.outdoors and not equipment.fan_frequency:
-        specification = specification.model_copy(update={"tests": _in_natural_winds(tests)})
+        tests = _in_natural_winds(tests)
     return specification.model_copy(
         update={"conditions": conditions.model_copy(update=own), "tests": tests}
     )

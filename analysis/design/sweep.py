@@ -4,6 +4,7 @@ import copy
 import re
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from analysis.base.units import conversion, split_quantity
 from analysis.design.files import DesignFile, design_of
 from analysis.design.model import Figures
 from analysis.design.prediction import foreseen
+from analysis.rating.fits import COEFFICIENTS
 
 MOST_STEPS = 200
 _DIFFERENCES = {"conditions.sky_below_air"}  # whose units would be converted as temperatures
@@ -62,7 +64,8 @@ def sweep(
         source = f"{file.label}, with {parameter} = {written}"
         design = design_of(_with(file.document, parameter, written), source)
         one = foreseen(design, source)
-        curves = {name: estimate.value for name, estimate in vars(one.steady_state).items()}
+        names = chain(*COEFFICIENTS.values())
+        curves = {name: getattr(one.steady_state, name).value for name in names}
         efficiencies = one.points["efficiency"].tolist()[: len(design.conditions.inlet)]
         b0 = one.b0.value
         found.append(Step(value, **curves, b0=b0, efficiencies=efficiencies, design=one.design))

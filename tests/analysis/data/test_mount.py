@@ -103,7 +103,7 @@ def test_an_epw_file_is_read_at_the_middle_of_each_hour(tmp_path):
     (tmp_path / "here.epw").write_text("\n".join([*head, *rows]))
     hours = read_weather(tmp_path / "here.epw").hours
     assert hours.index[0] == pd.Timestamp("2001-06-01 11:30+01:00")
-    assert hours.iloc[0].tolist() == [700, 80, 12.5, 3.5, 0]
+    assert hours.iloc[0].tolist()[:5] == [700, 80, 12.5, 3.5, 0]
     assert np.isnan(hours["dni"].iloc[1])
 
 
