@@ -30,6 +30,7 @@ from analysis.methods.shared.checks import Check, breaches, check_light_map
 from analysis.methods.shared.doubts import doubts_about
 from analysis.methods.shared.overview import overview_of
 from analysis.methods.shared.sensor_errors import empty_budgets, relevant_sources
+from analysis.methods.shared.tubes import with_modifier_of_tubes
 from analysis.methods.steady_state.air import air_assumptions
 from analysis.methods.steady_state.beam import on_the_beam
 from analysis.methods.steady_state.indicative import fit_indicative
@@ -169,6 +170,7 @@ def _without_heat(data: Dataset) -> Result:
 
 def _unsteady(data: Dataset, method: str) -> Result:
     warnings = list(data.warnings)
+    data = with_modifier_of_tubes(data, warnings)
     quasi_dynamic, dynamic, points, conformity = None, None, pd.DataFrame(), list[Check]()
     if data.setup.analysis.zero_check or data.setup.analysis.weighting != "none":
         warnings.append(

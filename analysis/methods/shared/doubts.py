@@ -77,6 +77,7 @@ _DOUBTS = {
     "k-scatter-assumed": ("scatter assumed", ("incidence.*",)),
     "plane-unknown": ("plane not known", ("incidence.kd",)),
     "longitudinal-assumed": ("K along the tubes assumed", ("incidence.kd",)),
+    "tubes-not-biaxial": ("modifier not that of tubes", (*_ANGLES, *_LOSS)),
     "planes-swapped": ("planes may be swapped", ("incidence.*",)),
     "unusual-b0": ("unusual value", ("incidence.*",)),
     "decay-at-other-flow": ("not at the nominal flow", ("transient.time_constant*",)),

@@ -20,11 +20,11 @@ GLAZED = {"eta0_b": 0.75, "b0": 0.15, "kd": 0.9, "a1": 3.5, "a2": 0.015, "a5": 7
 WEATHER_TERMS = {"a3": 0.8, "a4": 0.4, "a6": 0.02, "a7": 0.03}
 
 
-def write(folder, rows, method, uncertainty=None, exclude=(), **options):
+def write(folder, rows, method, uncertainty=None, exclude=(), kind=None, **options):
     """Return the arguments that `heliorig analyse` takes."""
     table = {"unit": "J/(kg*K)", "temperature": [-20, 200], "values": [CP, CP]}
     setup = {
-        "collector": {"area": f"{AREA} m^2"},
+        "collector": {"area": f"{AREA} m^2"} | ({"kind": kind} if kind else {}),
         "fluid": {"name": "Plain", "heat_capacity": table},
         "channels": {n: {"column": n} | ({"unit": UNITS[n]} if n in UNITS else {}) for n in rows},
         "analysis": {"method": method, **options},

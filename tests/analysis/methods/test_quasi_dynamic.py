@@ -290,3 +290,26 @@ def test_solar_noon_is_where_pvlib_has_it(tmp_path):
     days = pd.date_range("2031-01-10", periods=12, freq="30D", tz="UTC")
     noons = sun_rise_set_transit_spa(days, 47.0, 15.4)["transit"].map(pd.Timestamp.timestamp)
     assert hour_angle(data, noons.to_numpy()) == pytest.approx(0, abs=0.3)
+
+
+def days_of_tubes():
+    return outdoor_days(modifier=lambda rows: 1 + 0.006 * rows["incidence_transversal"].abs())
+
+
+def test_tubes_get_a_biaxial_modifier_unasked(tmp_path):
+    result = analysed(tmp_path, days_of_tubes(), kind="evacuated")
+    assert result.quasi_dynamic.eta0_b.value == pytest.approx(GLAZED["eta0_b"], abs=0.002)
+    assert not said(result, "every plane")
+
+
+@pytest.mark.parametrize(
+    ("unknown", "options", "form"),
+    [
+        ([], {"modifier": "b0"}, "b0"),
+        (["incidence_longitudinal", "incidence_transversal"], {}, "table"),
+    ],
+)
+def test_tubes_with_one_modifier_for_all_planes_are_doubted(tmp_path, unknown, options, form):
+    result = analysed(tmp_path, days_of_tubes().drop(columns=unknown), kind="evacuated", **options)
+    assert result.quasi_dynamic.modifier == form
+    assert "modifier not that of tubes" in result.doubts["quasi_dynamic.eta0_b"]
