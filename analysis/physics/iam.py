@@ -12,6 +12,8 @@ from analysis.base.errors import InputError, UnsupportedError
 from analysis.stats.estimate import coverage_factor
 
 STEEPEST = 70.0  # degrees; the law of b0 fails beyond
+GLASS_B0 = 0.1  # of a usual tube's glass
+GLASS_SPREAD = 0.06  # its standard uncertainty
 _GRID = np.arange(0.25, 90, 0.5)  # degrees, for integrals over the sky
 
 

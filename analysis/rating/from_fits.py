@@ -13,10 +13,11 @@ from analysis.base.notices import Notice
 from analysis.data.channels import PLANES
 from analysis.data.setup.sections import Collector
 from analysis.data.setup.uncertainty import standard_uncertainty
+from analysis.physics.iam import GLASS_B0
 from analysis.rating.fits import Incidence, RatingConditions, SteadyState, UnsteadyFit
 from analysis.rating.further import FurtherTests
 from analysis.rating.model import ModifierTable, Rating
-from analysis.rating.modifiers import can_follow
+from analysis.rating.modifiers import can_follow, usual_glass
 from analysis.rating.parameters import FURTHER, CollectorParameters
 from analysis.stats.budget import SCATTER, SCATTER_DOUBT, Budgets
 from analysis.stats.estimate import Estimate
@@ -63,6 +64,10 @@ def rating_of(
         remarks.append(Notice("b0-not-used", text))
     elif fit.modifier == "b0" if isinstance(fit, UnsteadyFit) else b0 and not keeps_both:
         tables = {}
+    if isinstance(fit, UnsteadyFit) and list(tables) == [PLANES[1]]:
+        tables[PLANES[0]] = usual_glass()
+        text = f"K along the tubes is taken as that of usual glass, with b0 {GLASS_B0:g}."
+        remarks.append(Notice("longitudinal-assumed", text))
     values = {name: estimate.value for name, estimate in estimates.items()}
     parameters = CollectorParameters(area=collector.area, **values, **further.cells)
     rating = Rating(

@@ -9,10 +9,19 @@ import numpy as np
 from analysis.base.arrays import Floats
 from analysis.data.channels import PLANES
 from analysis.physics.geometry import IncidenceAngles
-from analysis.physics.iam import iam_b0, iam_diffuse, iam_diffuse_table, iam_table, secant_excess
+from analysis.physics.iam import (
+    GLASS_B0,
+    GLASS_SPREAD,
+    iam_b0,
+    iam_diffuse,
+    iam_diffuse_table,
+    iam_table,
+    secant_excess,
+)
 from analysis.rating.conversions import BEAM_SHARE
 from analysis.rating.model import ModifierTable, Rating
 from analysis.rating.parameters import CollectorParameters
+from analysis.stats.estimate import Part, combined
 
 MOST_MISFIT = 0.05  # of K, up to which a law may stand for a table
 LAWS_END = 60.0  # degrees, up to which SRCC and EnergyPlus use theirs
@@ -36,6 +45,13 @@ def can_follow(b0: float, tables: Iterable[ModifierTable]) -> bool:
         for angle, k in table
         if angle <= LAWS_END
     )
+
+
+def usual_glass() -> ModifierTable:
+    """Return the K along the tubes that a fit assumes where its data cannot show it."""
+    angles = np.arange(10.0, 90.0, 10.0)
+    columns = np.column_stack([angles, iam_b0(angles, GLASS_B0), secant_excess(angles)])
+    return [(angle, combined(k, [Part(GLASS_SPREAD * x)])) for angle, k, x in columns.tolist()]
 
 
 def is_biaxial(rating: Rating) -> bool:

@@ -16,13 +16,13 @@ from analysis.base.notices import Notice
 from analysis.data.channels import PLANES
 from analysis.data.dataset import Dataset
 from analysis.methods.shared.errors import Fitted, errors_of, inputs_of
-from analysis.methods.shared.modifiers import GLASS_B0, STEP, Modifier, Tables
+from analysis.methods.shared.modifiers import STEP, Modifier, Tables
 from analysis.methods.shared.rows import beam_of
 from analysis.methods.shared.sensor_errors import empty_budgets, stated_among
 from analysis.methods.shared.terms import usual_range
 from analysis.physics.efficiency import to_inlet_basis
 from analysis.physics.heat import DARK
-from analysis.physics.iam import secant_excess
+from analysis.physics.iam import GLASS_B0, secant_excess
 from analysis.rating.conversions import hemispherical_share
 from analysis.rating.fits import ModifierEntry, RatingConditions
 from analysis.rating.parameters import UNITS

@@ -9,11 +9,10 @@ import pandas as pd
 
 from analysis.base.arrays import Floats, floats
 from analysis.data.channels import PLANES
-from analysis.physics.iam import iam_b0, iam_table, iam_tangent
+from analysis.physics.iam import GLASS_B0, iam_b0, iam_table, iam_tangent
 from analysis.stats.propagation import Values
 
 STEP = 10  # degrees between the entries of a table
-GLASS_B0 = 0.1  # of a usual tube's glass
 _LEAST_SPREAD = 2.0  # degrees of θL at any one θT, as a standard deviation
 _LEAST_SHARE = 0.01  # of the rows with beam, for an entry of its own
 

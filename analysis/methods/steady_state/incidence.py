@@ -9,7 +9,6 @@ from analysis.base.arrays import Flags, Floats, floats
 from analysis.base.errors import NotMeasuredError, UnsupportedError
 from analysis.base.notices import Notice
 from analysis.base.phrases import count
-from analysis.methods.shared.modifiers import GLASS_B0
 from analysis.methods.steady_state.b0_law import LawFit
 from analysis.methods.steady_state.curves import Curves, excess_temperature
 from analysis.methods.steady_state.optical import (
@@ -21,7 +20,7 @@ from analysis.methods.steady_state.optical import (
 from analysis.methods.steady_state.planes import has_planes
 from analysis.methods.steady_state.selection import Selection
 from analysis.methods.steady_state.table_fit import TableFit
-from analysis.physics.iam import STEEPEST
+from analysis.physics.iam import GLASS_B0, STEEPEST
 from analysis.rating.fits import Incidence, ModifierRow
 from analysis.stats.estimate import Estimate
 from analysis.stats.groups import SAME_ANGLE

@@ -7,12 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.base.arrays import Floats, as_floats
-from analysis.methods.shared.modifiers import GLASS_B0, STEP
-from analysis.physics.iam import iam_b0, secant_excess
+from analysis.methods.shared.modifiers import STEP
+from analysis.physics.iam import GLASS_B0, GLASS_SPREAD, iam_b0, secant_excess
 from analysis.stats.groups import SAME_ANGLE, levels
 
-GLASS_SPREAD = 0.06  # the standard uncertainty of GLASS_B0
-_TAIL_SPREAD = 0.1  # the same, for the b0 that carries any other table on
+_TAIL_SPREAD = 0.1  # the standard uncertainty of the b0 that carries a table on
 _KINKS = 1.5  # times a smooth curve's bulge: K turns sharply where tubes begin to shade each other
 _SHEET = np.arange(STEP, 90.0, STEP)  # a data sheet's angles
 

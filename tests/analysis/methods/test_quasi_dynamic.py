@@ -10,7 +10,7 @@ from pvlib.solarposition import sun_rise_set_transit_spa
 from analysis import InputError
 from analysis.data.setup.sections import Site
 from analysis.data.sun import hour_angle
-from analysis.findings import data_of
+from analysis.findings import data_of, rating_in
 from analysis.pipeline import analyse_dataset
 from tests.analysis.methods.logs import (
     AREA,
@@ -118,6 +118,8 @@ def test_planes_that_move_together_leave_the_glass_assumed(tmp_path):
     result = analysed(tmp_path, rows, modifier="biaxial")
     assert {e.plane for e in result.quasi_dynamic.modifier_table} == {"incidence_transversal"}
     assert said(result, "usual glass")
+    along = dict(rating_in(result).modifier_tables["incidence_longitudinal"])
+    assert along[60].value == pytest.approx(0.9)
 
 
 def test_calibration_errors_act_as_the_algebra_says(tmp_path):
