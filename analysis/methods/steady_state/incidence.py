@@ -12,10 +12,13 @@ from analysis.base.phrases import count
 from analysis.methods.steady_state.b0_law import LawFit
 from analysis.methods.steady_state.curves import Curves, excess_temperature
 from analysis.methods.steady_state.optical import (
+    LEAST_SINGLE,
+    MOSTLY_DIFFUSE,
     USUAL_SCATTER,
     alike,
     comparable,
     diffuse_share,
+    short_of_beam,
 )
 from analysis.methods.steady_state.planes import has_planes
 from analysis.methods.steady_state.selection import Selection
@@ -26,7 +29,6 @@ from analysis.stats.estimate import Estimate
 from analysis.stats.groups import SAME_ANGLE
 
 MOST_DIFFUSE = 0.1  # of the irradiance; this much lowers b0 by about a tenth
-LEAST_SINGLE = 40.0  # degrees, for one angle to give b0
 _A_TEST_OF_ANGLES = 20.0  # degrees that its points span at least, if all have a K near 1
 _MOST_ALONG = 1.05  # of K along the tubes
 _AT_NORMAL = ModifierRow(0.0, Estimate(1.0, 0.0), 0)
@@ -53,7 +55,13 @@ def fit_incidence(
     selection.fits["incidence"] = used
     oblique = points[used & ~selection.normal] if law else points[used]
     warnings += _about_the_points(oblique, unmatched, fit.has_scatter, curves)
-    warnings += () if fit.is_of_the_beam else _about_diffuse_light(oblique, outdoors)
+    if not fit.is_of_the_beam:
+        warnings += _about_diffuse_light(oblique, outdoors, has_b0=found.b0 is not None)
+    if left_out := int(short_of_beam(selection).sum()):
+        text = (
+            f"K leaves out {count(left_out, 'point')} with over {MOSTLY_DIFFUSE:.0%} diffuse light."
+        )
+        warnings.append(Notice("k-without-diffuse-points", text))
     if isinstance(fit, TableFit):
         warnings += _about_the_tables(found, fit)
     else:
@@ -135,7 +143,7 @@ def _about_the_points(
         )
 
 
-def _about_diffuse_light(oblique: pd.DataFrame, outdoors: bool) -> Iterator[Notice]:
+def _about_diffuse_light(oblique: pd.DataFrame, outdoors: bool, has_b0: bool) -> Iterator[Notice]:
     shares = diffuse_share(oblique)
     known = shares[np.isfinite(shares)]
     if known.size and known.mean() > MOST_DIFFUSE:
@@ -144,7 +152,10 @@ def _about_diffuse_light(oblique: pd.DataFrame, outdoors: bool) -> Iterator[Noti
         light = "since its diffuse part was not measured"
     else:
         return
-    text = f"b0 and K are for the total irradiance, {light}. The beam's own b0 is larger."
+    if has_b0:
+        text = f"b0 and K are for the total irradiance, {light}. The beam's own b0 is larger."
+    else:
+        text = f"K is for the total irradiance, {light}. The beam's own K varies more."
     yield Notice("b0-with-diffuse", text)
 
 

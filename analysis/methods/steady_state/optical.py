@@ -8,10 +8,13 @@ from analysis.base.errors import UnsupportedError
 from analysis.methods.steady_state.curves import Curves, excess_temperature, loss_share
 from analysis.methods.steady_state.selection import Selection
 from analysis.methods.steady_state.zero import NEAR_AMBIENT
+from analysis.physics.iam import STEEPEST
 from analysis.stats.estimate import Part
-from analysis.stats.groups import SAME_FLOW, SAME_LEVEL
+from analysis.stats.groups import SAME_ANGLE, SAME_FLOW, SAME_LEVEL
 
 MOSTLY_DIFFUSE = 0.7  # of the irradiance; with more, too little beam is left to tell its K
+LEAST_SINGLE = 40.0  # degrees, for one angle to give b0
+_OBLIQUE = 20.0  # degrees
 USUAL_SCATTER = 5.0  # W/m² of a point's heat, where the data cannot show its own
 
 
@@ -19,7 +22,17 @@ def comparable(selection: Selection, curves: Curves | None) -> Flags:
     """Without a curve, only points that lose next to no heat can be used."""
     points = selection.points
     plain = selection.lit & selection.bare & (floats(points, "incidence") < 90)
+    plain &= ~short_of_beam(selection)
     return plain if curves else plain & (np.abs(excess_temperature(points)) <= NEAR_AMBIENT)
+
+
+def short_of_beam(selection: Selection) -> Flags:
+    """Mark oblique points in mostly diffuse light, as at dawn, if the others give K without them."""
+    angle, share = floats(selection.points, "incidence"), diffuse_share(selection.points)
+    oblique = selection.lit & selection.bare & (angle > _OBLIQUE) & (angle < 90)
+    clear = angle[oblique & (share <= MOSTLY_DIFFUSE) & (angle <= STEEPEST)]
+    are_enough = clear.size and (clear.max() >= LEAST_SINGLE or np.ptp(clear) > SAME_ANGLE)
+    return oblique & (share > MOSTLY_DIFFUSE) & bool(are_enough)
 
 
 def alike(points: pd.DataFrame, others: pd.DataFrame) -> Flags:

@@ -173,3 +173,11 @@ def test_a_fixed_mounts_log_is_split_into_the_two_planes():
     assert [r.k.value for r in found.table] == pytest.approx(
         list(map(true_k, found.table)), abs=0.01
     )
+
+
+def test_a_point_at_dawn_does_not_put_diffuse_light_back_into_k():
+    light = {"diffuse": 150}
+    tested = points(SHEET[1:-1], **light), points(across=SHEET[1:-1], **light)
+    result = analysed(curve(**light), *tested, points(70, 88, **light))
+    assert list(table(result, "transversal").values()) == pytest.approx(KT[1:-1], abs=1e-3)
+    assert warned(result, "K leaves out 1 point")
