@@ -25,8 +25,12 @@ from analysis.stats.propagation import ErrorSource
 
 _RATED = {field.name for field in fields(CollectorParameters)}
 _FITS = ("steady_state", "quasi_dynamic", "dynamic")
-_FROM_OTHER_TESTS = {"incidence.b0": "b0", "transient.capacity_integral": "a5"}
-_PARAMETER_AT = {**_FROM_OTHER_TESTS, "incidence.kd": "kd", **FURTHER}
+_FROM_OTHER_TESTS = {
+    "incidence.b0": "b0",
+    "incidence.kd": "kd",
+    "transient.capacity_integral": "a5",
+}
+_PARAMETER_AT = _FROM_OTHER_TESTS | FURTHER
 
 
 def rating_of(

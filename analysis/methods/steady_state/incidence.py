@@ -63,7 +63,7 @@ def fit_incidence(
         )
         warnings.append(Notice("k-without-diffuse-points", text))
     if isinstance(fit, TableFit):
-        warnings += _about_the_tables(found, fit)
+        warnings += _about_the_tables(found, fit, selection.collector.kind)
     else:
         warnings += _about_b0(found, selection.collector.kind)
     return found
@@ -174,22 +174,23 @@ def _about_b0(found: Incidence, kind: str | None) -> Iterator[Notice]:
             "follows its law. That is enough for an ordinary flat plate.",
         )
     if kind == "evacuated":
-        yield _PLANE_UNKNOWN
+        yield _plane_unknown(kind)
 
 
-_PLANE_UNKNOWN = Notice(
-    "plane-unknown",
-    'Kd takes K to be the same in every plane. For tubes it is not: set kind = "evacuated" in '
-    "[collector], and give incidence_transversal and incidence_longitudinal, or [site] and "
-    "[mount].",
-)
+def _plane_unknown(kind: str | None) -> Notice:
+    set_kind = 'set kind = "evacuated" in [collector], and ' * (kind != "evacuated")
+    return Notice(
+        "plane-unknown",
+        f"Kd takes K to be the same in every plane. For tubes it is not: {set_kind}give "
+        "incidence_transversal and incidence_longitudinal, or [site] and [mount] for a log.",
+    )
 
 
-def _about_the_tables(found: Incidence, fit: TableFit) -> Iterator[Notice]:
+def _about_the_tables(found: Incidence, fit: TableFit, kind: str | None) -> Iterator[Notice]:
     why = "its law does not describe tubes" if fit.is_biaxial else "K does not follow its law"
     yield Notice("no-b0", f"No b0: {why}. Take K from the table.")
     if not fit.is_biaxial:
-        yield _PLANE_UNKNOWN
+        yield _plane_unknown(kind)
     if found.kd is None:
         yield Notice("no-kd", "No Kd: it needs K across the tubes too.")
     if fit.assumes_glass:

@@ -7,6 +7,7 @@ import pytest
 
 import heliorig
 from analysis import InputError
+from analysis.findings import rating_in
 from analysis.physics.iam import iam_b0, iam_diffuse_table
 from analysis.report.figures import interactive
 from tests.analysis.methods.steady_state.foreign import warned
@@ -181,3 +182,10 @@ def test_a_point_at_dawn_does_not_put_diffuse_light_back_into_k():
     result = analysed(curve(**light), *tested, points(70, 88, **light))
     assert list(table(result, "transversal").values()) == pytest.approx(KT[1:-1], abs=1e-3)
     assert warned(result, "K leaves out 1 point")
+
+
+def test_doubts_about_the_modifier_of_tubes_reach_the_rating():
+    rows = pd.concat([curve(), points(across=[20, 40, 60])]).drop(columns=PLANES[0])
+    result = analysed(rows.rename(columns={PLANES[1]: "incidence"}), seed=1)
+    assert warned(result, "For tubes it is not: give incidence_transversal")
+    assert any("plane not known" in notice.text for notice in rating_in(result).notices)
