@@ -9,9 +9,9 @@ from analysis.base.notices import Notice, hint
 from analysis.stats.estimate import Part
 
 SCATTER, SETTLING, TIMING, ZERO = "scatter", "settling", "timing", "zero check"
-SLOW_STORAGE = "slow storage"
+SLOW_STORAGE, UNMEASURED_K = "slow storage", "unmeasured K"
 # A second test on the same sensors has others.
-OWN_TO_A_TEST = (SCATTER, SETTLING, TIMING, ZERO, SLOW_STORAGE)
+OWN_TO_A_TEST = (SCATTER, SETTLING, TIMING, ZERO, SLOW_STORAGE, UNMEASURED_K)
 SCATTER_DOUBT = "interval from scatter only"
 SCATTER_ONLY = Notice(
     "scatter-only",

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 
@@ -21,6 +21,7 @@ class Estimate:
     u95: float
     unit: str = ""
     _freedom: float = field(default=math.inf, repr=False, compare=False)
+    _assumed: float = field(default=0.0, repr=False, compare=False)  # see `with_assumption`
 
 
 def part_of(estimate: Estimate) -> Part:
@@ -34,6 +35,23 @@ def combined(value: float, parts: Iterable[Part], unit: str = "") -> Estimate:
     spread = sum((part.deviation / deviation) ** 4 / part.freedom for part in parts)
     freedom = 1 / spread if spread else math.inf
     return Estimate(float(value), coverage_factor(freedom) * deviation, unit, freedom)
+
+
+def with_assumption(value: float, scatter: Iterable[Part], assumed: float) -> Estimate:
+    """`assumed` is the standard uncertainty of what was filled in. A budget lists it apart."""
+    return replace(combined(value, [*scatter, Part(assumed)]), _assumed=assumed)
+
+
+def scatter_and_assumption(estimate: Estimate) -> tuple[Part, float]:
+    """Undo `with_assumption`."""
+    whole, assumed = part_of(estimate), estimate._assumed
+    if not assumed:
+        return whole, 0.0
+    share = max(0.0, 1 - (assumed / whole.deviation) ** 2)
+    return Part(
+        whole.deviation * math.sqrt(share),
+        max(1.0, whole.freedom * share**2) if share else math.inf,
+    ), assumed
 
 
 def coverage_factor(degrees_of_freedom: float) -> float:

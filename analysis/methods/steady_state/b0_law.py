@@ -17,14 +17,13 @@ from analysis.methods.steady_state.optical import (
     scatter_elsewhere,
 )
 from analysis.methods.steady_state.planes import IN_A_PLANE
-from analysis.physics.iam import STEEPEST, fit_b0, iam_b0, iam_diffuse, secant_excess
+from analysis.physics.iam import LAW_BEYOND_70, STEEPEST, fit_b0, iam_b0, iam_diffuse, secant_excess
 from analysis.rating.fits import ModifierRow
-from analysis.stats.estimate import Estimate, Part, combined, part_of
+from analysis.stats.estimate import Estimate, Part, combined, part_of, with_assumption
 from analysis.stats.groups import SAME_ANGLE, levels
 from analysis.stats.regression import derive
 
 _CLEARLY_OFF = 0.05  # of K; real covers stray from the law by about half of this
-_LAW_BEYOND_70 = 0.2  # of 1 − Kd, as a standard uncertainty: real covers leave the law there
 
 
 class LawFit:
@@ -91,7 +90,7 @@ class LawFit:
     @property
     def kd(self) -> Estimate:
         kd = derive(_kd, self.b0)
-        return combined(kd.value, [part_of(kd), Part(_LAW_BEYOND_70 * abs(1 - kd.value))])
+        return with_assumption(kd.value, [part_of(kd)], LAW_BEYOND_70 * abs(1 - kd.value))
 
     @property
     def has_scatter(self) -> bool:

@@ -32,8 +32,16 @@ from analysis.methods.steady_state.flux import FluxIndependence
 from analysis.methods.steady_state.sections import Sections, find
 from analysis.methods.steady_state.selection import Selection
 from analysis.rating.fits import COEFFICIENTS
-from analysis.stats.budget import SETTLING, ZERO, Budgets, CurveScatter, budget
-from analysis.stats.estimate import Estimate, Part, combined, part_of
+from analysis.stats.budget import (
+    SETTLING,
+    UNMEASURED_K,
+    ZERO,
+    Budgets,
+    Contribution,
+    CurveScatter,
+    budget,
+)
+from analysis.stats.estimate import Estimate, Part, combined, part_of, scatter_and_assumption
 from analysis.stats.regression import Fit
 
 STEP = 1e-3  # standard uncertainties; so small that hardly any choice in the analysis changes
@@ -77,10 +85,15 @@ def with_calibration(
     headlines = {path: one for path, one in estimates.items() if path.count(".") == 1}
     return sections, replace(
         empty_budgets(relevant_sources(data, angles), data),
-        budgets={path: budget(part_of(one), effects[path]) for path, one in headlines.items()},
+        budgets={path: _budget(one, effects[path]) for path, one in headlines.items()},
         scatter=scatter,
         correlation=correlations(scatter, effects),
     )
+
+
+def _budget(estimate: Estimate, effects: Mapping[str, float]) -> list[Contribution]:
+    scatter, assumed = scatter_and_assumption(estimate)
+    return budget(scatter, {**effects, UNMEASURED_K: assumed} if assumed else effects)
 
 
 def _by_heat(

@@ -33,7 +33,7 @@ from analysis.methods.steady_state.planes import SQUARE, has_planes, projections
 from analysis.methods.steady_state.selection import Selection
 from analysis.physics.iam import iam_diffuse_table
 from analysis.rating.fits import ModifierRow
-from analysis.stats.estimate import Estimate, Part, combined
+from analysis.stats.estimate import Estimate, Part, with_assumption
 from analysis.stats.groups import SAME_ANGLE
 
 _STEP = 1e-6
@@ -283,15 +283,12 @@ class TableFit:
         (direct,) = _slopes(lambda values: function(fitted, _Given(*values)), np.array(given))
         of_points, of_glass = np.split(slopes @ self._by_residual, [count])
         of_curve, of_shape = np.split(direct + slopes @ self._by_given, [3])
-        parts = [
-            Part(math.hypot(*of_points), self._scatter.freedom),
-            Part(math.hypot(*of_glass, *of_shape)),
-        ]
+        parts = [Part(math.hypot(*of_points), self._scatter.freedom)]
         if self._curves:
             curve = self._curves.quadratic
             variance = max(0.0, of_curve @ curve.covariance @ of_curve)
             parts.append(Part(math.sqrt(variance), curve.degrees_of_freedom))
-        return combined(function(fitted, given), parts)
+        return with_assumption(function(fitted, given), parts, math.hypot(*of_glass, *of_shape))
 
 
 def _slopes(function: Callable[[Floats], Floats | float], at: Floats) -> Floats:

@@ -189,3 +189,12 @@ def test_doubts_about_the_modifier_of_tubes_reach_the_rating():
     result = analysed(rows.rename(columns={PLANES[1]: "incidence"}), seed=1)
     assert warned(result, "For tubes it is not: give incidence_transversal")
     assert any("plane not known" in notice.text for notice in rating_in(result).notices)
+
+
+def test_the_budget_does_not_call_filled_in_entries_scatter():
+    result = analysed(curve(), points(across=[20, 40, 60]), seed=1)
+    unmeasured, scatter = result.uncertainty.budgets["incidence.kd"]
+    assert (unmeasured.source, scatter.source) == ("unmeasured K", "scatter")
+    assert 0 < scatter.share < 0.02
+    assert 1.96 * unmeasured.effect == pytest.approx(result.incidence.kd.u95, rel=0.01)
+    assert rating_in(result)["kd"].u95 == pytest.approx(result.incidence.kd.u95, rel=1e-3)
