@@ -87,7 +87,7 @@ def rating_of(
         tested_to=conditions.largest_excess,
         diffuse_share=conditions.diffuse_share,
         notices=[*(Notice("about-the-test", text) for text in notices), *_doubted(doubts or {})],
-        errors=[*_errors(budgets, estimates, collector.area), *_table_error(tables)]
+        errors=[*_errors(budgets, estimates, collector.area), *_modifier_errors(tables, incidence)]
         if budgets
         else [],
         calibrated=bool(budgets and budgets.stated),
@@ -120,8 +120,12 @@ def _tables(
     return dict(tables)
 
 
-def _table_error(tables: Mapping[str, ModifierTable]) -> Iterator[ErrorSource]:
+def _modifier_errors(
+    tables: Mapping[str, ModifierTable], incidence: Incidence | None
+) -> Iterator[ErrorSource]:
     """All entries are moved together, which overstates."""
+    if incidence and incidence.b0 and incidence.kd:
+        yield ErrorSource("law of b0", {"law_error": 1})
     if any(k.u95 for table in tables.values() for _, k in table):
         yield ErrorSource(SCATTER, {"table_error": 1})
 

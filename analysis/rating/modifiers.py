@@ -12,6 +12,7 @@ from analysis.physics.geometry import IncidenceAngles
 from analysis.physics.iam import (
     GLASS_B0,
     GLASS_SPREAD,
+    LAW_BEYOND_70,
     iam_b0,
     iam_diffuse,
     iam_diffuse_table,
@@ -81,7 +82,8 @@ def diffuse_modifier(rating: Rating, rated: CollectorParameters) -> float | None
     if rated.kd or rating.kind == "trough":
         return rated.kd or 0.0
     if rated.b0 is not None:
-        return float(iam_diffuse(rated.b0))
+        kd = float(iam_diffuse(rated.b0))
+        return kd + rated.law_error * LAW_BEYOND_70 * abs(1 - kd)
     tables = _columns(rating.modifier_tables, rated)
     if is_biaxial(rating):
         along, across = (tables.get(plane, _NO_LOSS) for plane in PLANES)

@@ -63,6 +63,7 @@ class CollectorParameters:
     stagnation_measured: float | None = None
     stagnation_estimated: float | None = None
     table_error: float = 0.0  # standard uncertainties, by which every tabulated K is moved
+    law_error: float = 0.0  # likewise, for a Kd that follows from b0
 
     @property
     def known(self) -> dict[str, float]:

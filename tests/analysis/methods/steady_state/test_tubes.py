@@ -9,6 +9,7 @@ import heliorig
 from analysis import InputError
 from analysis.findings import rating_in
 from analysis.physics.iam import iam_b0, iam_diffuse_table
+from analysis.rating.modifiers import with_beam_and_diffuse
 from analysis.report.figures import interactive
 from tests.analysis.methods.steady_state.foreign import warned
 
@@ -198,3 +199,13 @@ def test_the_budget_does_not_call_filled_in_entries_scatter():
     assert 0 < scatter.share < 0.02
     assert 1.96 * unmeasured.effect == pytest.approx(result.incidence.kd.u95, rel=0.01)
     assert rating_in(result)["kd"].u95 == pytest.approx(result.incidence.kd.u95, rel=1e-3)
+
+
+def test_a_flat_plates_kd_keeps_its_interval_in_the_rating():
+    def flat(_, across):
+        return iam_b0(across, 0.15)
+
+    rows = pd.concat([curve(k=flat), points(across=[30, 45, 60], k=flat)]).drop(columns=PLANES[0])
+    result = analysed(rows.rename(columns={PLANES[1]: "incidence"}), kind=None, seed=1)
+    kd = with_beam_and_diffuse(rating_in(result))["kd"]
+    assert kd.u95 == pytest.approx(result.incidence.kd.u95, rel=0.01)
