@@ -83,7 +83,8 @@ def pooled(estimates: Sequence[Estimate]) -> Estimate:
         return estimates[0]
     mean = mean_of(np.array([estimate.value for estimate in estimates]), estimates[0].unit)
     own = sum(estimate.u95 for estimate in estimates) / len(estimates)
-    return mean if mean.u95 > own else replace(estimates[0], value=mean.value, u95=own)
+    # With the few degrees of freedom of the spread, a calibration would narrow the interval.
+    return Estimate(mean.value, max(mean.u95, own), mean.unit)
 
 
 def derive(

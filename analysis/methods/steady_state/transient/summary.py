@@ -65,11 +65,6 @@ class _Findings:
     def add(self, name: str, estimate: Estimate) -> None:
         self.estimates[name].append(estimate)
 
-    def pooled(self, name: str) -> Estimate:
-        mean = pooled(self.estimates[name])
-        # With the one degree of freedom of two repeats, a calibration would narrow the interval.
-        return Estimate(mean.value, mean.u95, mean.unit) if name in _HEATING else mean
-
     @contextmanager
     def attempt(self, rows: pd.DataFrame, *names: str) -> Iterator[None]:
         try:
@@ -156,7 +151,7 @@ def fit_transients(
                 "sky was no colder than during the curve.",
             )
         )
-    estimates = {name: found.pooled(name) for name in found.estimates}
+    estimates = {name: pooled(repeats) for name, repeats in found.estimates.items()}
     return Transient(found.decays, heat_ups=found.heat_ups or None, **estimates)
 
 

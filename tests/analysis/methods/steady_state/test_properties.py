@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from analysis.data.derived import complete_temperatures
 from analysis.data.stand import StandGeometry
 from analysis.physics import mirror_factor, mirror_reflectivity
-from analysis.stats.estimate import Estimate
+from analysis.stats.estimate import Estimate, Part, combined, part_of
 from analysis.stats.groups import at_flow, flow_groups
 from analysis.stats.regression import derive, pooled
 from tests.analysis.methods.steady_state.foreign import Log, point, rating
@@ -112,3 +112,8 @@ def test_relative_intervals_of_a_quotient_add_in_quadrature(top, bottom):
 def test_repeats_keep_their_shared_interval_or_show_their_spread():
     assert pooled([Estimate(10, 1)] * 4).u95 == pytest.approx(1)
     assert pooled([Estimate(9, 0.1), Estimate(11, 0.1)]).u95 == pytest.approx(12.706, abs=1e-3)
+
+
+def test_a_calibration_never_narrows_the_interval_of_two_repeats():
+    mean = pooled([Estimate(9, 0.1), Estimate(11, 0.1)])
+    assert combined(mean.value, [part_of(mean), Part(1.0)]).u95 > mean.u95
