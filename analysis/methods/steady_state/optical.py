@@ -27,7 +27,7 @@ def comparable(selection: Selection, curves: Curves | None) -> Flags:
 
 
 def short_of_beam(selection: Selection) -> Flags:
-    """Mark oblique points in mostly diffuse light, as at dawn, if the others give K without them."""
+    """Mark oblique points in mostly diffuse light, as at dawn, if K can do without them."""
     angle, share = floats(selection.points, "incidence"), diffuse_share(selection.points)
     oblique = selection.lit & selection.bare & (angle > _OBLIQUE) & (angle < 90)
     clear = angle[oblique & (share <= MOSTLY_DIFFUSE) & (angle <= STEEPEST)]
