@@ -20,6 +20,7 @@ from analysis.stats.jackknife import BLOCKS
 _CONDITIONS = ("t_in", "t_amb", "irradiance", "mass_flow")
 _HELD_FOR, _HELD_WITHIN = 600.0, 3.0  # s and K, for an inlet that is not on its way to a level
 _LEAST_SHARE = 0.02  # of a log's time, for a level to be listed
+_FEW = 4  # points, which cannot show their own scatter
 _STEP = 1e-3  # standard uncertainties
 
 
@@ -79,6 +80,7 @@ class _Tally:
         self.table, self._is_log = table, seconds is not None
         self.weights = np.ones(len(table)) if seconds is None else seconds
         self._heat, self._light = self._energies(table, data)
+        self._data = data
         self._shifted = {
             source.label: self._energies(
                 source.readings(table, data, _STEP), source.constants(data, _STEP)
@@ -117,7 +119,7 @@ class _Tally:
     def _scatter(self, chosen: Flags | slice) -> Part:
         """It is what light and temperature do not explain. A log's rows count in blocks."""
         light = self._light[chosen]
-        residuals, freedom = self._residuals(chosen if light.size > 4 else slice(None))
+        residuals, freedom = self._residuals(chosen if light.size > _FEW else self._peers(chosen))
         if freedom < 1:
             return Part(0.0)
         if self._is_log and light.size > BLOCKS:
@@ -126,6 +128,14 @@ class _Tally:
         else:
             count = light.size
         return Part(math.sqrt(count * (residuals @ residuals) / freedom) / light.sum(), freedom)
+
+    def _peers(self, chosen: Flags | slice) -> Flags | slice:
+        """A few points borrow the scatter of others. An angle or another flow would pass for it."""
+        if isinstance(chosen, slice):
+            return chosen
+        flows = floats(self.table, "mass_flow")
+        peers = chosen | _plainest(self.table, self._data) & at_flow(flows, flows[chosen].mean())
+        return peers if peers.sum() > 1 else slice(None)
 
     def _residuals(self, chosen: Flags | slice) -> tuple[Floats, int]:
         heat, weights = self._heat[chosen], self.weights[chosen]

@@ -208,3 +208,16 @@ def test_heat_that_lags_the_light_is_within_the_interval(seed, section):
     rows, truth, _ = drawn(seed)
     eta0 = getattr(heliorig.analyse(rows, setup=SETUP), section).eta0
     assert abs(eta0.value - truth["eta0"]) <= eta0.u95
+
+
+def test_angles_and_other_flows_do_not_pass_for_a_levels_scatter():
+    level = {"t_amb": 20.0, "irradiance": 900.0, "mass_flow": 0.04, "incidence": 0.0}
+    rows = [level | {"t_in": 20 + over, "efficiency": 0.7 - over / 250} for over in (0, 20, 40)] * 3
+    rows += [rows[0] | {"incidence": 60.0, "efficiency": 0.6}]
+    rows += [rows[0] | {"mass_flow": 0.01, "efficiency": 0.55}] * 2
+    table = pd.DataFrame(rows)
+    table["efficiency"] += np.random.default_rng(0).normal(0, 0.001, len(table))
+    setup = {"collector": {"area": "2 m^2"}, "fluid": {"name": "water"}}
+    widths = [level.efficiency.u95 for level in heliorig.analyse(table, setup=setup).levels]
+    assert len(widths) == 4
+    assert 0 < min(widths) <= max(widths) < 0.02
