@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from analysis.base.arrays import floats, runs_of
 from analysis.base.notices import Notice
@@ -16,6 +17,7 @@ _SUNNY = 300.0  # W/m²
 _NO_HEAT, _HEAT = 0.1, 0.25  # efficiencies
 _LEAST_TIME = 300.0  # s, of a spell and of the rows that it is set against
 _INLET_MOVES = 2.0  # K in that time; the heat may then be going into the collector's own mass
+_DIMMED = 0.8  # of the light in that time; under a passing cloud, the heat is stored heat
 _ALIKE = 0.005  # m²K/W, in (Ti − Ta)/G
 _LONGEST_FALL = 1800.0  # s
 
@@ -50,7 +52,8 @@ def _spells(data: Dataset) -> Iterator[tuple[int, int]]:
         return
     x, seconds = (inlet - floats(rows, "t_amb")) / light, row_durations(time)
     is_held = np.abs(inlet - earlier(time, inlet, _LEAST_TIME)) < _INLET_MOVES
-    gives_heat = is_held & (efficiency >= _NO_HEAT)
+    recent = pd.Series(light, pd.to_timedelta(time, "s")).rolling(f"{_LEAST_TIME:.0f}s").max()
+    gives_heat = is_held & (efficiency >= _NO_HEAT) & (light >= _DIMMED * recent.to_numpy())
     follows = np.diff(time) <= seconds[:-1]
     idle = efficiency < _NO_HEAT
     for first, last in zip(*runs_of(idle[1:] & idle[:-1] & follows), strict=True):

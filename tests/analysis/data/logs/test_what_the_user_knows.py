@@ -262,3 +262,12 @@ def test_the_draft_knows_the_names_that_people_use(tmp_path, names):
     lines = [line.lstrip("# ") for line in draft_setup(inspect_log(path)).splitlines()]
     guessed = {line.split('"')[1]: line.split()[0] for line in lines if "GUESS: column" in line}
     assert guessed == {name: channel for name, channel in names.items() if channel}
+
+
+def test_stored_heat_under_a_cloud_does_not_make_a_hot_unglazed_collector_look_covered():
+    time = np.arange(0, 4 * 3600.0, 20)
+    light = np.where((time < 10800) & (time % 900 < 800), 1000.0, 400.0)
+    absorbed = pd.Series(0.5 * light).ewm(halflife=8).mean()
+    rows = {"time": time, "t_in": 40.0, "t_amb": 20.0, "irradiance": light, "mass_flow": 0.08}
+    rows["power"] = LIGHT.area * (absorbed - 12 * 20)
+    assert not warned(analyse(pd.DataFrame(rows), setup=SETUP), "no heat in full sun")
