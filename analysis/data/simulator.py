@@ -69,6 +69,15 @@ def under_the_lamps(data: Dataset) -> Dataset:
     return replace(data, rows=data.rows.assign(**corrected), setup=setup)
 
 
+def without_spectral_factor(data: Dataset) -> tuple[Dataset, float]:
+    """Also return that factor. It is the absorber's, and so does not hold for cells."""
+    spectrum = _spectral_correction(data.setup.light, data.profile) if data.setup.light else None
+    if not (spectrum and spectrum.applied):
+        return data, 1.0
+    as_read = {name: data.rows[name] / spectrum.factor for name in LIGHT if name in data.rows}
+    return replace(data, rows=data.rows.assign(**as_read)), spectrum.factor
+
+
 def map_summary(light: Light) -> MapSummary | None:
     """Each point is set against its own reference reading, which takes out the lamps' drift."""
     if light.map is None:
@@ -126,6 +135,6 @@ def _notices(light: Light, found: SimulatorLight, data: Dataset) -> Iterator[Not
     if found.spectrum and found.spectrum.applied and data.setup.collector.pvt:
         yield Notice(
             "spectrum-of-the-cells",
-            "The spectral correction is for the heat. The cells answer to other wavelengths, so "
-            "the electrical efficiency under the sun may differ.",
+            "The spectral correction is for the heat only. The cells answer to other wavelengths, "
+            "so the electrical efficiency under the sun may differ.",
         )

@@ -12,8 +12,10 @@ from analysis.base.errors import UnsupportedError
 from analysis.base.notices import Notice
 from analysis.data.channels import STAGNANT
 from analysis.data.dataset import Dataset
+from analysis.data.simulator import without_spectral_factor
 from analysis.methods.further.electrical_rows import at_maximum_power, efficiency_of, lit_rows
 from analysis.methods.further.samples import Ledger, fluid_sensors
+from analysis.methods.shared.sensor_errors import light_corrections
 from analysis.rating.fits import Electrical, ElectricalPoint
 from analysis.stats.estimate import Estimate
 from analysis.stats.regression import Fit, derive, least_squares
@@ -32,6 +34,7 @@ _STEEP, _DIM = 30.0, 700.0  # degrees and W/m²
 
 
 def fit_electrical(data: Dataset, ledger: Ledger, warnings: list[Notice]) -> Electrical:
+    data, spectral_factor = without_spectral_factor(data)
     source, area = _cells_from(data), data.setup.collector.area
     rows = lit_rows(data, _cell_temperature(data.rows, data, source))
 
@@ -41,7 +44,7 @@ def fit_electrical(data: Dataset, ledger: Ledger, warnings: list[Notice]) -> Ele
 
     samples = _means(at_maximum_power(rows, area, design, warnings))
     model = _Model(samples, data, source)
-    inputs = ["electrical_power", "irradiance", "area"]
+    inputs = ["electrical_power", "irradiance", "area", *light_corrections(data, spectral=False)]
     inputs += ["t_plate"] if source == "t_plate" else fluid_sensors(data)
     unknown = {}
     if data.outdoors and "diffuse" not in model.names:
@@ -54,7 +57,7 @@ def fit_electrical(data: Dataset, ledger: Ledger, warnings: list[Notice]) -> Ele
     found = Electrical(
         estimates["efficiency"],
         estimates.get("temperature_coefficient"),
-        rise,
+        rise / spectral_factor,  # it goes with the thermal curve's irradiance
         fall,
         cell_temperature=source,
         corrected_for=[name for name in model.names if name != "temperature"],

@@ -15,6 +15,7 @@ from analysis.data.channels import STAGNANT
 from analysis.data.dataset import Dataset
 from analysis.data.sampling import row_durations
 from analysis.methods.further.samples import Ledger, admitted
+from analysis.methods.shared.sensor_errors import light_corrections
 from analysis.physics.efficiency import REFERENCE_WIND
 from analysis.physics.stagnation import (
     AMBIENT,
@@ -149,7 +150,8 @@ def measure_stagnation(
         return {"measured": combined(float(np.median(each)), [part], "°C")}
 
     samples, inputs = rows[chosen], ["t_plate", "t_amb", "irradiance"]
-    measured = ledger.calibrated("stagnation", estimator, samples, inputs)["measured"]
+    sources = inputs + light_corrections(data)
+    measured = ledger.calibrated("stagnation", estimator, samples, sources)["measured"]
     t_plate, t_amb, irradiance = (float(samples[name].mean()) for name in inputs)
     exposure = Exposure(t_plate, t_amb, irradiance, None, seconds)
     if "wind" in samples and samples["wind"].notna().any():

@@ -125,9 +125,7 @@ def relevant_sources(data: Dataset, angles: bool) -> list[str]:
         light += [
             n for n in ("beam", "diffuse") if n in data.measured and n in data.setup.uncertainty
         ]
-    if lamps := data.setup.light:
-        light += ["light_map"] * ("light_map" in data.setup.uncertainty)
-        light += ["spectrum"] * bool(lamps.lamp_spectrum)
+    light += light_corrections(data)
     flow = ["volume_flow", "density"] if "volume_flow" in data.measured else ["mass_flow"]
     temperatures = [name for name in FLUID_TEMPERATURES if name in data.measured]
     light += _of_the_weather(data)
@@ -135,6 +133,14 @@ def relevant_sources(data: Dataset, angles: bool) -> list[str]:
     if heat := [name for name in HEAT if name in data.measured]:
         return [*light, *heat, *temperatures, "t_amb", *["incidence"] * angles, "area"]
     return [*light, *flow, *temperatures, "t_amb", *["incidence"] * angles, "area", "heat_capacity"]
+
+
+def light_corrections(data: Dataset, spectral: bool = True) -> list[str]:
+    """Name the corrections of a simulator's light that have an uncertainty."""
+    if (lamps := data.setup.light) is None:
+        return []
+    has_map, has_spectrum = "light_map" in data.setup.uncertainty, bool(lamps.lamp_spectrum)
+    return ["light_map"] * has_map + ["spectrum"] * (has_spectrum and spectral)
 
 
 def _of_the_weather(data: Dataset) -> list[str]:

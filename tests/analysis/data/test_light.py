@@ -226,3 +226,21 @@ def test_a_run_under_uneven_halogen_light_gives_the_curve_under_the_sun(tmp_path
     result, truth = measured_and_true(tmp_path / "run")
     assert result.light.factor < 0.88
     assert result.steady_state.eta0.value == pytest.approx(truth["steady_state"]["eta0"], rel=0.005)
+
+
+def test_cells_and_a_dry_plate_take_the_map_and_its_error_but_cells_no_spectrum(tmp_path):
+    light = {"map": GRID, "reference": f"{MEAN / 1.05} W/m^2"}
+    for name, values in (
+        ("lamp_spectrum", HALOGEN / HALOGEN.max()),
+        ("absorber_spectrum", SELECTIVE),
+    ):
+        np.savetxt(path := tmp_path / f"{name}.csv", np.column_stack([NM, values]), delimiter=",")
+        light[name] = str(path)
+    rows = pd.DataFrame({"t_plate": [120.0, 120.1], "t_amb": 20.0, "irradiance": 950.0})
+    rows["electrical_power"] = 2 * 0.12 * 950 * 1.05
+    setup = {"collector": {"area": "2 m^2", "pvt": True}, "light": light}
+    result = api.analyse(rows, setup=setup | {"fluid": {"name": "water"}})
+    assert result.light.spectrum.applied
+    assert result.electrical.efficiency.value == pytest.approx(0.12)
+    for path in ("electrical.efficiency", "stagnation.measured"):
+        assert "light_map" in [entry.source for entry in result.uncertainty.budgets[path]]
