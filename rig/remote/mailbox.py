@@ -210,4 +210,5 @@ class Mailbox:
             refusal="".join(self._refusals[-1:]),
             stopping=self._is_stopping,
             status=self._status,
+            has_blower=rig.blower is not None,
         )

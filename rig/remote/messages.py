@@ -38,6 +38,7 @@ class RunState:
     refusal: str  # the last
     stopping: bool
     status: Status | None
+    has_blower: bool = False  # and a heater, in place of a pump and a bath
 
     @property
     def has_stopped(self) -> bool:

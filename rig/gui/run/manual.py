@@ -41,23 +41,21 @@ class ManualPanel(QGroupBox):
 
     def __init__(self) -> None:
         super().__init__("Manual control")
-        self.pump = Setting("Pump on, at", "kg/s", {Units.SI: 4, Units.US: 1})
-        self.bath = Setting("Bath on, for an inlet of", "°C", dict.fromkeys(Units, 1), -99)
+        self.pump = Setting("", "kg/s", {Units.SI: 4, Units.US: 1})
+        self.bath = Setting("", "°C", dict.fromkeys(Units, 1), -99)
         self.light = Setting("Lamps on, at", "W/m²", dict.fromkeys(Units, 0))
         self.stand = Setting("Stand turned to an incidence of", "°", dict.fromkeys(Units, 1), -90)
         self.apply = button("Apply", self._apply)
         self._units = Units.SI
         self._settings = self.pump, self.bath, self.light, self.stand
-        hint = Label(
-            "Apply takes the rig over from the test, under the same interlocks. Lamps and bath "
-            "need the pump. Resume hands it back, and the step begins again.",
-            f"color: {GREY}",
-        )
-        self.setLayout(layout := column(row(*self._settings, self.apply, None), hint))
+        self.hint = Label("", f"color: {GREY}")
+        self._name_the_loop(has_blower=False)
+        self.setLayout(layout := column(row(*self._settings, self.apply, None), self.hint))
         layout.setContentsMargins(6, 4, 6, 4)
 
     def start_from(self, run_state: RunState, targets: Targets | None) -> None:
         now = targets or Targets(20.0, 0.0, 0.0, heat=False)
+        self._name_the_loop(run_state.has_blower)
         self.light.switch.setText("Shade open" if run_state.outdoors else "Lamps on, at")
         self.light.box.setVisible(not run_state.outdoors)
         self.light.setVisible("light" in run_state.movable)
@@ -76,6 +74,15 @@ class ManualPanel(QGroupBox):
         self._units = units
         for setting in self._settings:
             setting.put(setting.si, units)
+
+    def _name_the_loop(self, has_blower: bool) -> None:
+        mover, heater = ("blower", "heater") if has_blower else ("pump", "bath")
+        self.pump.switch.setText(f"{mover.title()} on, at")
+        self.bath.switch.setText(f"{heater.title()} on, for an inlet of")
+        self.hint.setText(
+            "Apply takes the rig over from the test, under the same interlocks. Lamps and "
+            f"{heater} need the {mover}. Resume hands it back, and the step begins again."
+        )
 
     def _apply(self) -> None:
         flow, light, angle = (

@@ -7,11 +7,12 @@ import pytest
 from analysis.base.display_units import Units
 from rig.config.job import TEMPLATES
 from rig.gui.forms import Form
-from rig.gui.run.manual import Setting
+from rig.gui.run.manual import ManualPanel, Setting
 from rig.gui.start.choice import Choice, levels_of
 from rig.gui.start.levels import LEVELS
 from rig.gui.traces import Traces
 from rig.gui.wording import glossed, renamed
+from rig.remote.messages import RunState
 from tests.harness.jobs import ONE_POINT, load_job, write_test
 
 
@@ -89,3 +90,12 @@ def test_an_edit_changes_only_what_was_edited(qtbot, tmp_path):
 def test_a_doubtful_level_is_refused_by_name(qtbot, path, text):
     with pytest.raises(ValueError, match=path):
         edited(qtbot, TEMPLATES / "demo.toml", {path: text}).job()
+
+
+def test_manual_control_of_an_air_rig_names_its_blower_and_heater(qtbot):
+    qtbot.addWidget(panel := ManualPanel())
+    assert panel.pump.switch.text() == "Pump on, at"
+    panel.start_from(RunState("", 0, 0, None, (), False, 0.07, 0, 0, "", False, None, True), None)
+    assert panel.pump.switch.text() == "Blower on, at"
+    assert panel.bath.switch.text().startswith("Heater")
+    assert "heater need the blower" in panel.hint.text()
