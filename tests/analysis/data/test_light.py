@@ -237,10 +237,14 @@ def test_cells_and_a_dry_plate_take_the_map_and_its_error_but_cells_no_spectrum(
         np.savetxt(path := tmp_path / f"{name}.csv", np.column_stack([NM, values]), delimiter=",")
         light[name] = str(path)
     rows = pd.DataFrame({"t_plate": [120.0, 120.1], "t_amb": 20.0, "irradiance": 950.0})
-    rows["electrical_power"] = 2 * 0.12 * 950 * 1.05
-    setup = {"collector": {"area": "2 m^2", "pvt": True}, "light": light}
-    result = api.analyse(rows, setup=setup | {"fluid": {"name": "water"}})
-    assert result.light.spectrum.applied
-    assert result.electrical.efficiency.value == pytest.approx(0.12)
-    for path in ("electrical.efficiency", "stagnation.measured"):
+    setup = {
+        "collector": {"area": "2 m^2", "pvt": True},
+        "fluid": {"name": "water"},
+        "light": light,
+    }
+    dry = api.analyse(rows, setup=setup)
+    cells = api.analyse(rows.assign(electrical_power=2 * 0.12 * 950 * 1.05), setup=setup)
+    assert cells.light.spectrum.applied
+    assert cells.electrical.efficiency.value == pytest.approx(0.12)
+    for result, path in ((cells, "electrical.efficiency"), (dry, "stagnation.measured")):
         assert "light_map" in [entry.source for entry in result.uncertainty.budgets[path]]

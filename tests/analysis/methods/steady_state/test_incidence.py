@@ -121,10 +121,11 @@ def test_diffuse_light_is_taken_out_of_b0(analyse, levels):
     assert not warned(result, "b0", "diffuse")
 
 
-@pytest.mark.parametrize("unusable", [np.nan, 400])
-def test_diffuse_light_that_cannot_be_taken_out_is_called_out(analyse, unusable):
+@pytest.mark.parametrize(("unusable", "points"), [(np.nan, 1), (750, len(ANGLES))])
+def test_diffuse_light_that_cannot_be_taken_out_is_called_out(analyse, unusable, points):
     rows = rating(LIGHT, diffuse=100) + turned(LIGHT, diffuse=150)
-    rows[-1]["diffuse"] = unusable
+    for row in rows[-points:]:
+        row["diffuse"] = min(unusable, 0.8 * row["irradiance"])
     assert warned(analyse(LIGHT, rows), "b0", "diffuse")
 
 
