@@ -19,6 +19,7 @@ _LEAST_TIME = 300.0  # s, of a spell and of the rows that it is set against
 _INLET_MOVES = 2.0  # K in that time; the heat may then be going into the collector's own mass
 _DIMMED = 0.8  # of the light in that time; under a passing cloud, the heat is stored heat
 _ALIKE = 0.005  # m²K/W, in (Ti − Ta)/G
+_CALMER = 0.5  # m/s; an unglazed collector loses clearly less in so much less wind
 _LONGEST_FALL = 1800.0  # s
 
 
@@ -64,6 +65,8 @@ def _spells(data: Dataset) -> Iterator[tuple[int, int]]:
             continue
         own_x = float(np.median(x[spell]))
         peers = gives_heat & (x >= (own_x - _ALIKE if own_x > 2 * _ALIKE else -np.inf))
+        if data.setup.collector.is_unglazed and "wind" in rows:
+            peers &= ~(floats(rows, "wind") < rows["wind"].iloc[spell].median() - _CALMER)
         if seconds[peers].sum() < max(_LEAST_TIME, seconds[spell].sum() / 10):
             continue
         usual = float(np.median(efficiency[peers]))

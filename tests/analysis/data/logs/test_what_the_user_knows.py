@@ -271,3 +271,12 @@ def test_stored_heat_under_a_cloud_does_not_make_a_hot_unglazed_collector_look_c
     rows = {"time": time, "t_in": 40.0, "t_amb": 20.0, "irradiance": light, "mass_flow": 0.08}
     rows["power"] = LIGHT.area * (absorbed - 12 * 20)
     assert not warned(analyse(pd.DataFrame(rows), setup=SETUP), "no heat in full sun")
+
+
+def test_wind_does_not_make_an_unglazed_collector_look_covered():
+    time = np.arange(0, 2 * 3600.0, 20)
+    wind = np.where(time < 3600, 0.5, 4.0)
+    rows = {"time": time, "t_in": 45.0, "t_amb": 20.0, "irradiance": 800.0, "mass_flow": 0.08}
+    rows |= {"wind": wind, "power": LIGHT.area * (0.85 * 800 - (10 + 4 * wind) * 25)}
+    setup = SETUP | {"collector": SETUP["collector"] | {"kind": "unglazed"}}
+    assert not warned(analyse(pd.DataFrame(rows), setup=setup), "no heat in full sun")
