@@ -52,7 +52,7 @@ _DOUBTS = {
     "mean-row": ("a mean counts as a point", _RATING),
     "stored-heat": ("not fully settled", (*_RATING, "incidence.*", "booster.*")),
     "flux-dependence": ("depends on the irradiance", _RATING),
-    "modifier-unchecked": ("modifier may not be 1", _RATING),
+    "modifier-unchecked": ("modifier may not be 1", (*_RATING, "incidence.*")),
     "looks-unglazed": ("depends on the wind", (*_RATING, "indicative.*")),
     "one-wind": ("at the test's wind only", (*_PEAK, *_LOSS)),
     "wind-unknown": ("wind not known", (*_PEAK, *_LOSS)),

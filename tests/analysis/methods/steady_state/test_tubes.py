@@ -209,3 +209,8 @@ def test_a_flat_plates_kd_keeps_its_interval_in_the_rating():
     result = analysed(rows.rename(columns={PLANES[1]: "incidence"}), kind=None, seed=1)
     kd = with_beam_and_diffuse(rating_in(result))["kd"]
     assert kd.u95 == pytest.approx(result.incidence.kd.u95, rel=0.01)
+
+
+def test_k_shares_the_doubt_of_a_rating_that_is_not_near_normal():
+    result = analysed(curve(across=15), points(across=[30, 40, 60]))
+    assert "modifier may not be 1" in result.doubts["incidence.kd"]
