@@ -15,6 +15,7 @@ STEEPEST = 70.0  # degrees; the law of b0 fails beyond
 LAW_BEYOND_70 = 0.2  # of 1 − Kd, as a standard uncertainty: real covers leave the law there
 GLASS_B0 = 0.1  # of a usual tube's glass
 GLASS_SPREAD = 0.06  # its standard uncertainty
+TAIL_SPREAD = 0.1  # the same, for the b0 that carries any other table on
 _GRID = np.arange(0.25, 90, 0.5)  # degrees, for integrals over the sky
 
 

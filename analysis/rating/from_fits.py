@@ -17,7 +17,7 @@ from analysis.physics.iam import GLASS_B0
 from analysis.rating.fits import Incidence, RatingConditions, SteadyState, UnsteadyFit
 from analysis.rating.further import FurtherTests
 from analysis.rating.model import ModifierTable, Rating
-from analysis.rating.modifiers import can_follow, usual_glass
+from analysis.rating.modifiers import can_follow, carried_on
 from analysis.rating.parameters import FURTHER, CollectorParameters
 from analysis.stats.budget import SCATTER, SCATTER_DOUBT, Budgets
 from analysis.stats.estimate import Estimate
@@ -68,10 +68,9 @@ def rating_of(
         remarks.append(Notice("b0-not-used", text))
     elif fit.modifier == "b0" if isinstance(fit, UnsteadyFit) else b0 and not keeps_both:
         tables = {}
-    if isinstance(fit, UnsteadyFit) and list(tables) == [PLANES[1]]:
-        tables[PLANES[0]] = usual_glass()
-        text = f"K along the tubes is taken as that of usual glass, with b0 {GLASS_B0:g}."
-        remarks.append(Notice("longitudinal-assumed", text))
+    if isinstance(fit, UnsteadyFit) and PLANES[1] in tables:
+        remarks.append(_about_what_is_filled_in(tables))
+        tables = {plane: carried_on(tables.get(plane, []), plane) for plane in PLANES}
     values = {name: estimate.value for name, estimate in estimates.items()}
     parameters = CollectorParameters(area=collector.area, **values, **further.cells)
     rating = Rating(
@@ -118,6 +117,17 @@ def _tables(
         for entry in fit.modifier_table:
             tables[entry.plane].append((entry.angle, entry.k))
     return dict(tables)
+
+
+def _about_what_is_filled_in(tables: Mapping[str, ModifierTable]) -> Notice:
+    along, across = (
+        f"up to {tables[p][-1][0]:.0f}°" if p in tables else "at no angle" for p in PLANES
+    )
+    return Notice(
+        "tables-filled-in",
+        f"K was measured {across} across the tubes, and {along} along them. Elsewhere it is taken "
+        f"to fall as under usual glass, with b0 {GLASS_B0:g}.",
+    )
 
 
 def _modifier_errors(

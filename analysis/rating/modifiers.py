@@ -13,6 +13,7 @@ from analysis.physics.iam import (
     GLASS_B0,
     GLASS_SPREAD,
     LAW_BEYOND_70,
+    TAIL_SPREAD,
     iam_b0,
     iam_diffuse,
     iam_diffuse_table,
@@ -22,7 +23,7 @@ from analysis.physics.iam import (
 from analysis.rating.conversions import BEAM_SHARE
 from analysis.rating.model import ModifierTable, Rating
 from analysis.rating.parameters import CollectorParameters
-from analysis.stats.estimate import Part, combined
+from analysis.stats.estimate import Estimate, Part, combined, part_of
 
 MOST_MISFIT = 0.05  # of K, up to which a law may stand for a table
 LAWS_END = 60.0  # degrees, up to which SRCC and EnergyPlus use theirs
@@ -48,11 +49,16 @@ def can_follow(b0: float, tables: Iterable[ModifierTable]) -> bool:
     )
 
 
-def usual_glass() -> ModifierTable:
-    """Return the K along the tubes that a fit assumes where its data cannot show it."""
-    angles = np.arange(10.0, 90.0, 10.0)
-    columns = np.column_stack([angles, iam_b0(angles, GLASS_B0), secant_excess(angles)])
-    return [(angle, combined(k, [Part(GLASS_SPREAD * x)])) for angle, k, x in columns.tolist()]
+def carried_on(table: ModifierTable, plane: str) -> ModifierTable:
+    """Fill a table of tubes up to 80°, with K falling from its last entry as under usual glass."""
+    last, k = table[-1] if table else (0.0, Estimate(1.0, 0.0))
+    spread = GLASS_SPREAD if plane == PLANES[0] else TAIL_SPREAD
+    filled = list(table)
+    for angle in range(round(last) + 10, 90, 10):
+        further = k.value * float(secant_excess(angle) - secant_excess(last))
+        parts = part_of(k), Part(spread * further)
+        filled.append((float(angle), combined(k.value - GLASS_B0 * further, parts)))
+    return filled
 
 
 def is_biaxial(rating: Rating) -> bool:

@@ -8,10 +8,9 @@ from numpy.typing import ArrayLike
 
 from analysis.base.arrays import Floats, as_floats
 from analysis.methods.shared.modifiers import STEP
-from analysis.physics.iam import GLASS_B0, GLASS_SPREAD, iam_b0, secant_excess
+from analysis.physics.iam import GLASS_B0, GLASS_SPREAD, TAIL_SPREAD, iam_b0, secant_excess
 from analysis.stats.groups import SAME_ANGLE, levels
 
-_TAIL_SPREAD = 0.1  # the standard uncertainty of the b0 that carries a table on
 _KINKS = 1.5  # times a smooth curve's bulge: K turns sharply where tubes begin to shade each other
 _SHEET = np.arange(STEP, 90.0, STEP)  # a data sheet's angles
 
@@ -62,7 +61,7 @@ class ModifierTable:
             inside = np.interp(angle, angles, entries)
             if between and not self.is_swept:
                 inside = inside + between * _bulge(angle, angles, entries)
-            b0 = GLASS_B0 + beyond * _TAIL_SPREAD
+            b0 = GLASS_B0 + beyond * TAIL_SPREAD
         further = np.maximum(secant_excess(np.minimum(angle, 89.9)) - secant_excess(last), 0)
         fall = b0 * further * (1.0 if self.is_of_glass else k[-1])
         return as_floats(np.maximum(inside - fall, 0))

@@ -304,6 +304,15 @@ def test_tubes_get_a_biaxial_modifier_unasked(tmp_path):
     assert not said(result, "every plane")
 
 
+def test_the_rating_of_tubes_does_not_drop_straight_to_zero_beyond_its_tables(tmp_path):
+    rating = rating_in(analysed(tmp_path, days_of_tubes(), kind="evacuated"))
+    along, across = (dict(table) for table in rating.modifier_tables.values())
+    assert along[70].value == pytest.approx(1 - 0.1 * (2.924 - 1.556), abs=0.002)
+    assert across[70].value == pytest.approx(1.36 * (1 - 0.1 * 0.924), abs=0.002)
+    assert across[70].u95 > 0.2
+    assert any("up to 60° across" in remark.text for remark in rating.remarks)
+
+
 @pytest.mark.parametrize(
     ("unknown", "options", "form"),
     [
