@@ -119,6 +119,8 @@ def with_annual(result: Result, study: "Study") -> Result:
 
     if (rating := rating_in(result)) is None:
         return _extended(result, [Notice("no-annual", "No annual output: there is no curve.")], [])
+    if data_of(result).setup.analysis.tubes == "level":
+        study = replace(study, tubes="level")
     annual = year_of(rating, study)
     new = [one.about("Annual output") for one in annual.warnings if one not in result.warnings]
     return _extended(replace(result, annual=annual), new, sources_of(annual))
@@ -164,7 +166,7 @@ def _without_heat(data: Dataset) -> Result:
     text = f"These channels give no thermal efficiency. For that, {data.lack_for_heat}."
     if data.is_dry:
         text = "With no flow and no fluid temperature mapped, the collector is taken to be dry."
-        data = replace(data, fluid=replace(data.fluid, name="none"))
+        data = replace(data, fluid=replace(data.fluid, name="no fluid"))
     return _result(data, pd.DataFrame(), [*data.warnings, hint("no-heat-channels", text)])
 
 

@@ -7,10 +7,13 @@ import pytest
 
 import heliorig
 from analysis import InputError
+from analysis.annual.study import Study
 from analysis.findings import rating_in
 from analysis.physics.iam import iam_b0, iam_diffuse_table
+from analysis.pipeline import with_annual
 from analysis.rating.modifiers import with_beam_and_diffuse
 from analysis.report.figures import interactive
+from tests.analysis.annual.skies import GREENSBORO
 from tests.analysis.methods.steady_state.foreign import warned
 
 SHEET = np.arange(0, 91, 10)  # Ako Tec MEGA 26, Solar Keymark licence 011-7S2827 R
@@ -214,3 +217,11 @@ def test_a_flat_plates_kd_keeps_its_interval_in_the_rating():
 def test_k_shares_the_doubt_of_a_rating_that_is_not_near_normal():
     result = analysed(curve(across=15), points(across=[30, 40, 60]))
     assert "modifier may not be 1" in result.doubts["incidence.kd"]
+
+
+def test_the_year_of_a_test_has_its_tubes_as_they_lay():
+    def year(**sections):
+        result = analysed(curve(), points(across=[20, 40, 60]), points(along=[50]), **sections)
+        return with_annual(result, Study(weather=GREENSBORO, tilt=20)).annual.to_dict()["yields"][0]
+
+    assert year(analysis={"tubes": "level"})["kwh_per_m2"] < 0.99 * year()["kwh_per_m2"]
