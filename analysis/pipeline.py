@@ -30,6 +30,7 @@ from analysis.methods.shared.checks import Check, breaches, check_light_map
 from analysis.methods.shared.doubts import doubts_about
 from analysis.methods.shared.overview import overview_of
 from analysis.methods.shared.sensor_errors import empty_budgets, relevant_sources
+from analysis.methods.shared.tubes import with_modifier_of_tubes
 from analysis.methods.steady_state.air import air_assumptions
 from analysis.methods.steady_state.beam import on_the_beam
 from analysis.methods.steady_state.indicative import fit_indicative
@@ -118,6 +119,8 @@ def with_annual(result: Result, study: "Study") -> Result:
 
     if (rating := rating_in(result)) is None:
         return _extended(result, [Notice("no-annual", "No annual output: there is no curve.")], [])
+    if data_of(result).setup.analysis.tubes == "level":
+        study = replace(study, tubes="level")
     annual = year_of(rating, study)
     new = [one.about("Annual output") for one in annual.warnings if one not in result.warnings]
     return _extended(replace(result, annual=annual), new, sources_of(annual))
@@ -163,12 +166,13 @@ def _without_heat(data: Dataset) -> Result:
     text = f"These channels give no thermal efficiency. For that, {data.lack_for_heat}."
     if data.is_dry:
         text = "With no flow and no fluid temperature mapped, the collector is taken to be dry."
-        data = replace(data, fluid=replace(data.fluid, name="none"))
+        data = replace(data, fluid=replace(data.fluid, name="no fluid"))
     return _result(data, pd.DataFrame(), [*data.warnings, hint("no-heat-channels", text)])
 
 
 def _unsteady(data: Dataset, method: str) -> Result:
     warnings = list(data.warnings)
+    data = with_modifier_of_tubes(data, warnings)
     quasi_dynamic, dynamic, points, conformity = None, None, pd.DataFrame(), list[Check]()
     if data.setup.analysis.zero_check or data.setup.analysis.weighting != "none":
         warnings.append(

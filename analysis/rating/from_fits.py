@@ -13,10 +13,11 @@ from analysis.base.notices import Notice
 from analysis.data.channels import PLANES
 from analysis.data.setup.sections import Collector
 from analysis.data.setup.uncertainty import standard_uncertainty
+from analysis.physics.iam import GLASS_B0
 from analysis.rating.fits import Incidence, RatingConditions, SteadyState, UnsteadyFit
 from analysis.rating.further import FurtherTests
 from analysis.rating.model import ModifierTable, Rating
-from analysis.rating.modifiers import can_follow
+from analysis.rating.modifiers import can_follow, carried_on
 from analysis.rating.parameters import FURTHER, CollectorParameters
 from analysis.stats.budget import SCATTER, SCATTER_DOUBT, Budgets
 from analysis.stats.estimate import Estimate
@@ -24,8 +25,12 @@ from analysis.stats.propagation import ErrorSource
 
 _RATED = {field.name for field in fields(CollectorParameters)}
 _FITS = ("steady_state", "quasi_dynamic", "dynamic")
-_FROM_OTHER_TESTS = {"incidence.b0": "b0", "transient.capacity_integral": "a5"}
-_PARAMETER_AT = {**_FROM_OTHER_TESTS, "incidence.kd": "kd", **FURTHER}
+_FROM_OTHER_TESTS = {
+    "incidence.b0": "b0",
+    "incidence.kd": "kd",
+    "transient.capacity_integral": "a5",
+}
+_PARAMETER_AT = _FROM_OTHER_TESTS | FURTHER
 
 
 def rating_of(
@@ -63,6 +68,9 @@ def rating_of(
         remarks.append(Notice("b0-not-used", text))
     elif fit.modifier == "b0" if isinstance(fit, UnsteadyFit) else b0 and not keeps_both:
         tables = {}
+    if isinstance(fit, UnsteadyFit) and PLANES[1] in tables:
+        remarks.append(_about_what_is_filled_in(tables))
+        tables = {plane: carried_on(tables.get(plane, []), plane) for plane in PLANES}
     values = {name: estimate.value for name, estimate in estimates.items()}
     parameters = CollectorParameters(area=collector.area, **values, **further.cells)
     rating = Rating(
@@ -78,7 +86,7 @@ def rating_of(
         tested_to=conditions.largest_excess,
         diffuse_share=conditions.diffuse_share,
         notices=[*(Notice("about-the-test", text) for text in notices), *_doubted(doubts or {})],
-        errors=[*_errors(budgets, estimates, collector.area), *_table_error(tables)]
+        errors=[*_errors(budgets, estimates, collector.area), *_modifier_errors(tables, incidence)]
         if budgets
         else [],
         calibrated=bool(budgets and budgets.stated),
@@ -111,8 +119,23 @@ def _tables(
     return dict(tables)
 
 
-def _table_error(tables: Mapping[str, ModifierTable]) -> Iterator[ErrorSource]:
+def _about_what_is_filled_in(tables: Mapping[str, ModifierTable]) -> Notice:
+    along, across = (
+        f"up to {tables[p][-1][0]:.0f}°" if p in tables else "at no angle" for p in PLANES
+    )
+    return Notice(
+        "tables-filled-in",
+        f"K was measured {across} across the tubes, and {along} along them. Elsewhere it is taken "
+        f"to fall as under usual glass, with b0 {GLASS_B0:g}.",
+    )
+
+
+def _modifier_errors(
+    tables: Mapping[str, ModifierTable], incidence: Incidence | None
+) -> Iterator[ErrorSource]:
     """All entries are moved together, which overstates."""
+    if incidence and incidence.b0 and incidence.kd:
+        yield ErrorSource("law of b0", {"law_error": 1})
     if any(k.u95 for table in tables.values() for _, k in table):
         yield ErrorSource(SCATTER, {"table_error": 1})
 

@@ -9,10 +9,21 @@ import numpy as np
 from analysis.base.arrays import Floats
 from analysis.data.channels import PLANES
 from analysis.physics.geometry import IncidenceAngles
-from analysis.physics.iam import iam_b0, iam_diffuse, iam_diffuse_table, iam_table, secant_excess
+from analysis.physics.iam import (
+    GLASS_B0,
+    GLASS_SPREAD,
+    LAW_BEYOND_70,
+    TAIL_SPREAD,
+    iam_b0,
+    iam_diffuse,
+    iam_diffuse_table,
+    iam_table,
+    secant_excess,
+)
 from analysis.rating.conversions import BEAM_SHARE
 from analysis.rating.model import ModifierTable, Rating
 from analysis.rating.parameters import CollectorParameters
+from analysis.stats.estimate import Estimate, Part, combined, part_of
 
 MOST_MISFIT = 0.05  # of K, up to which a law may stand for a table
 LAWS_END = 60.0  # degrees, up to which SRCC and EnergyPlus use theirs
@@ -36,6 +47,18 @@ def can_follow(b0: float, tables: Iterable[ModifierTable]) -> bool:
         for angle, k in table
         if angle <= LAWS_END
     )
+
+
+def carried_on(table: ModifierTable, plane: str) -> ModifierTable:
+    """Fill a table of tubes up to 80°, with K falling from its last entry as under usual glass."""
+    last, k = table[-1] if table else (0.0, Estimate(1.0, 0.0))
+    spread = GLASS_SPREAD if plane == PLANES[0] else TAIL_SPREAD
+    filled = list(table)
+    for angle in range(round(last) + 10, 90, 10):
+        further = k.value * float(secant_excess(angle) - secant_excess(last))
+        parts = part_of(k), Part(spread * further)
+        filled.append((float(angle), combined(k.value - GLASS_B0 * further, parts)))
+    return filled
 
 
 def is_biaxial(rating: Rating) -> bool:
@@ -65,7 +88,8 @@ def diffuse_modifier(rating: Rating, rated: CollectorParameters) -> float | None
     if rated.kd or rating.kind == "trough":
         return rated.kd or 0.0
     if rated.b0 is not None:
-        return float(iam_diffuse(rated.b0))
+        kd = float(iam_diffuse(rated.b0))
+        return kd + rated.law_error * LAW_BEYOND_70 * abs(1 - kd)
     tables = _columns(rating.modifier_tables, rated)
     if is_biaxial(rating):
         along, across = (tables.get(plane, _NO_LOSS) for plane in PLANES)

@@ -9,25 +9,26 @@ from analysis.base.arrays import Flags, Floats, floats
 from analysis.base.errors import NotMeasuredError, UnsupportedError
 from analysis.base.notices import Notice
 from analysis.base.phrases import count
-from analysis.methods.shared.modifiers import GLASS_B0
 from analysis.methods.steady_state.b0_law import LawFit
 from analysis.methods.steady_state.curves import Curves, excess_temperature
 from analysis.methods.steady_state.optical import (
+    LEAST_SINGLE,
+    MOSTLY_DIFFUSE,
     USUAL_SCATTER,
     alike,
     comparable,
     diffuse_share,
+    short_of_beam,
 )
 from analysis.methods.steady_state.planes import has_planes
 from analysis.methods.steady_state.selection import Selection
 from analysis.methods.steady_state.table_fit import TableFit
-from analysis.physics.iam import STEEPEST
+from analysis.physics.iam import GLASS_B0, STEEPEST
 from analysis.rating.fits import Incidence, ModifierRow
 from analysis.stats.estimate import Estimate
 from analysis.stats.groups import SAME_ANGLE
 
 MOST_DIFFUSE = 0.1  # of the irradiance; this much lowers b0 by about a tenth
-LEAST_SINGLE = 40.0  # degrees, for one angle to give b0
 _A_TEST_OF_ANGLES = 20.0  # degrees that its points span at least, if all have a K near 1
 _MOST_ALONG = 1.05  # of K along the tubes
 _AT_NORMAL = ModifierRow(0.0, Estimate(1.0, 0.0), 0)
@@ -54,9 +55,15 @@ def fit_incidence(
     selection.fits["incidence"] = used
     oblique = points[used & ~selection.normal] if law else points[used]
     warnings += _about_the_points(oblique, unmatched, fit.has_scatter, curves)
-    warnings += () if fit.is_of_the_beam else _about_diffuse_light(oblique, outdoors)
+    if not fit.is_of_the_beam:
+        warnings += _about_diffuse_light(oblique, outdoors, has_b0=found.b0 is not None)
+    if left_out := int(short_of_beam(selection).sum()):
+        text = (
+            f"K leaves out {count(left_out, 'point')} with over {MOSTLY_DIFFUSE:.0%} diffuse light."
+        )
+        warnings.append(Notice("k-without-diffuse-points", text))
     if isinstance(fit, TableFit):
-        warnings += _about_the_tables(found, fit)
+        warnings += _about_the_tables(found, fit, selection.collector.kind)
     else:
         warnings += _about_b0(found, selection.collector.kind)
     return found
@@ -136,7 +143,7 @@ def _about_the_points(
         )
 
 
-def _about_diffuse_light(oblique: pd.DataFrame, outdoors: bool) -> Iterator[Notice]:
+def _about_diffuse_light(oblique: pd.DataFrame, outdoors: bool, has_b0: bool) -> Iterator[Notice]:
     shares = diffuse_share(oblique)
     known = shares[np.isfinite(shares)]
     if known.size and known.mean() > MOST_DIFFUSE:
@@ -145,7 +152,10 @@ def _about_diffuse_light(oblique: pd.DataFrame, outdoors: bool) -> Iterator[Noti
         light = "since its diffuse part was not measured"
     else:
         return
-    text = f"b0 and K are for the total irradiance, {light}. The beam's own b0 is larger."
+    if has_b0:
+        text = f"b0 and K are for the total irradiance, {light}. The beam's own b0 is larger."
+    else:
+        text = f"K is for the total irradiance, {light}. The beam's own K varies more."
     yield Notice("b0-with-diffuse", text)
 
 
@@ -164,22 +174,23 @@ def _about_b0(found: Incidence, kind: str | None) -> Iterator[Notice]:
             "follows its law. That is enough for an ordinary flat plate.",
         )
     if kind == "evacuated":
-        yield _PLANE_UNKNOWN
+        yield _plane_unknown(kind)
 
 
-_PLANE_UNKNOWN = Notice(
-    "plane-unknown",
-    'Kd takes K to be the same in every plane. For tubes it is not: set kind = "evacuated" in '
-    "[collector], and give incidence_transversal and incidence_longitudinal, or [site] and "
-    "[mount].",
-)
+def _plane_unknown(kind: str | None) -> Notice:
+    set_kind = 'set kind = "evacuated" in [collector], and ' * (kind != "evacuated")
+    return Notice(
+        "plane-unknown",
+        f"Kd takes K to be the same in every plane. For tubes it is not: {set_kind}give "
+        "incidence_transversal and incidence_longitudinal, or [site] and [mount] for a log.",
+    )
 
 
-def _about_the_tables(found: Incidence, fit: TableFit) -> Iterator[Notice]:
+def _about_the_tables(found: Incidence, fit: TableFit, kind: str | None) -> Iterator[Notice]:
     why = "its law does not describe tubes" if fit.is_biaxial else "K does not follow its law"
     yield Notice("no-b0", f"No b0: {why}. Take K from the table.")
     if not fit.is_biaxial:
-        yield _PLANE_UNKNOWN
+        yield _plane_unknown(kind)
     if found.kd is None:
         yield Notice("no-kd", "No Kd: it needs K across the tubes too.")
     if fit.assumes_glass:

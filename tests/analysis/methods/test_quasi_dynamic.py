@@ -10,7 +10,7 @@ from pvlib.solarposition import sun_rise_set_transit_spa
 from analysis import InputError
 from analysis.data.setup.sections import Site
 from analysis.data.sun import hour_angle
-from analysis.findings import data_of
+from analysis.findings import data_of, rating_in
 from analysis.pipeline import analyse_dataset
 from tests.analysis.methods.logs import (
     AREA,
@@ -118,6 +118,8 @@ def test_planes_that_move_together_leave_the_glass_assumed(tmp_path):
     result = analysed(tmp_path, rows, modifier="biaxial")
     assert {e.plane for e in result.quasi_dynamic.modifier_table} == {"incidence_transversal"}
     assert said(result, "usual glass")
+    along = dict(rating_in(result).modifier_tables["incidence_longitudinal"])
+    assert along[60].value == pytest.approx(0.9)
 
 
 def test_calibration_errors_act_as_the_algebra_says(tmp_path):
@@ -290,3 +292,35 @@ def test_solar_noon_is_where_pvlib_has_it(tmp_path):
     days = pd.date_range("2031-01-10", periods=12, freq="30D", tz="UTC")
     noons = sun_rise_set_transit_spa(days, 47.0, 15.4)["transit"].map(pd.Timestamp.timestamp)
     assert hour_angle(data, noons.to_numpy()) == pytest.approx(0, abs=0.3)
+
+
+def days_of_tubes():
+    return outdoor_days(modifier=lambda rows: 1 + 0.006 * rows["incidence_transversal"].abs())
+
+
+def test_tubes_get_a_biaxial_modifier_unasked(tmp_path):
+    result = analysed(tmp_path, days_of_tubes(), kind="evacuated")
+    assert result.quasi_dynamic.eta0_b.value == pytest.approx(GLAZED["eta0_b"], abs=0.002)
+    assert not said(result, "every plane")
+
+
+def test_the_rating_of_tubes_does_not_drop_straight_to_zero_beyond_its_tables(tmp_path):
+    rating = rating_in(analysed(tmp_path, days_of_tubes(), kind="evacuated"))
+    along, across = (dict(table) for table in rating.modifier_tables.values())
+    assert along[70].value == pytest.approx(1 - 0.1 * (2.924 - 1.556), abs=0.002)
+    assert across[70].value == pytest.approx(1.36 * (1 - 0.1 * 0.924), abs=0.002)
+    assert across[70].u95 > 0.2
+    assert any("up to 60° across" in remark.text for remark in rating.remarks)
+
+
+@pytest.mark.parametrize(
+    ("unknown", "options", "form"),
+    [
+        ([], {"modifier": "b0"}, "b0"),
+        (["incidence_longitudinal", "incidence_transversal"], {}, "table"),
+    ],
+)
+def test_tubes_with_one_modifier_for_all_planes_are_doubted(tmp_path, unknown, options, form):
+    result = analysed(tmp_path, days_of_tubes().drop(columns=unknown), kind="evacuated", **options)
+    assert result.quasi_dynamic.modifier == form
+    assert "modifier not that of tubes" in result.doubts["quasi_dynamic.eta0_b"]

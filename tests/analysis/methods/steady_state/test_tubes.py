@@ -7,8 +7,13 @@ import pytest
 
 import heliorig
 from analysis import InputError
+from analysis.annual.study import Study
+from analysis.findings import rating_in
 from analysis.physics.iam import iam_b0, iam_diffuse_table
+from analysis.pipeline import with_annual
+from analysis.rating.modifiers import with_beam_and_diffuse
 from analysis.report.figures import interactive
+from tests.analysis.annual.skies import GREENSBORO
 from tests.analysis.methods.steady_state.foreign import warned
 
 SHEET = np.arange(0, 91, 10)  # Ako Tec MEGA 26, Solar Keymark licence 011-7S2827 R
@@ -173,3 +178,50 @@ def test_a_fixed_mounts_log_is_split_into_the_two_planes():
     assert [r.k.value for r in found.table] == pytest.approx(
         list(map(true_k, found.table)), abs=0.01
     )
+
+
+def test_a_point_at_dawn_does_not_put_diffuse_light_back_into_k():
+    light = {"diffuse": 150}
+    tested = points(SHEET[1:-1], **light), points(across=SHEET[1:-1], **light)
+    result = analysed(curve(**light), *tested, points(70, 88, **light))
+    assert list(table(result, "transversal").values()) == pytest.approx(KT[1:-1], abs=1e-3)
+    assert warned(result, "K leaves out 1 point")
+
+
+def test_doubts_about_the_modifier_of_tubes_reach_the_rating():
+    rows = pd.concat([curve(), points(across=[20, 40, 60])]).drop(columns=PLANES[0])
+    result = analysed(rows.rename(columns={PLANES[1]: "incidence"}), seed=1)
+    assert warned(result, "For tubes it is not: give incidence_transversal")
+    assert any("plane not known" in notice.text for notice in rating_in(result).notices)
+
+
+def test_the_budget_does_not_call_filled_in_entries_scatter():
+    result = analysed(curve(), points(across=[20, 40, 60]), seed=1)
+    unmeasured, scatter = result.uncertainty.budgets["incidence.kd"]
+    assert (unmeasured.source, scatter.source) == ("unmeasured K", "scatter")
+    assert 0 < scatter.share < 0.02
+    assert 1.96 * unmeasured.effect == pytest.approx(result.incidence.kd.u95, rel=0.01)
+    assert rating_in(result)["kd"].u95 == pytest.approx(result.incidence.kd.u95, rel=1e-3)
+
+
+def test_a_flat_plates_kd_keeps_its_interval_in_the_rating():
+    def flat(_, across):
+        return iam_b0(across, 0.15)
+
+    rows = pd.concat([curve(k=flat), points(across=[30, 45, 60], k=flat)]).drop(columns=PLANES[0])
+    result = analysed(rows.rename(columns={PLANES[1]: "incidence"}), kind=None, seed=1)
+    kd = with_beam_and_diffuse(rating_in(result))["kd"]
+    assert kd.u95 == pytest.approx(result.incidence.kd.u95, rel=0.01)
+
+
+def test_k_shares_the_doubt_of_a_rating_that_is_not_near_normal():
+    result = analysed(curve(across=15), points(across=[30, 40, 60]))
+    assert "modifier may not be 1" in result.doubts["incidence.kd"]
+
+
+def test_the_year_of_a_test_has_its_tubes_as_they_lay():
+    def year(**sections):
+        result = analysed(curve(), points(across=[20, 40, 60]), points(along=[50]), **sections)
+        return with_annual(result, Study(weather=GREENSBORO, tilt=20)).annual.to_dict()["yields"][0]
+
+    assert year(analysis={"tubes": "level"})["kwh_per_m2"] < 0.99 * year()["kwh_per_m2"]
