@@ -166,8 +166,14 @@ class Engine:
         self._stopwatch = Stopwatch()
         self._wait_for_point(unmet, self._settling.soak + limits.span + self._settling.timeout)
         self._stopwatch = None
+        return self._means(limits.period, record)
+
+    def record_point(self, seconds: float) -> None:
+        self._means(seconds, record=True)
+
+    def _means(self, seconds: float, record: bool) -> Scan:
         rows = self._history.columns()
-        period = in_last(limits.period, rows["time"], interval)
+        period = in_last(seconds, rows["time"], self._equipment.scan_interval)
         first, valid = float(rows["time"][period][0]), period & valid_rows(rows)
         means = {name: known_mean(values, valid) for name, values in rows.items()}
         if record:

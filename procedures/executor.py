@@ -23,6 +23,8 @@ class Executor(Protocol):
     def settle(self, record: bool) -> Scan:
         """Wait for a steady period, and return its means."""
 
+    def record_point(self, seconds: float) -> None: ...
+
     def hold(self, seconds: float) -> None: ...
 
     def wait_until(

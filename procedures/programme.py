@@ -64,7 +64,7 @@ class Programme:
         self._response_time = slow = tubes.response_time(specification.collector)
         self._settling = tubes.slowed(specification.settling, slow, bool(equipment.outdoors))
         _check_place(specification, equipment.outdoors)
-        tasks = _tasks(specification, sources, equipment.outdoors)
+        tasks = _tasks(specification, sources, equipment)
         self._tasks = sorted(tasks, key=lambda task: (task.phase, task.inlet.at(ROOM)))
         rehearsal = self._rehearsal([])
         self._perform(rehearsal, {})
@@ -209,8 +209,9 @@ def _check_place(specification: Specification, outdoors: Outdoors | None) -> Non
 
 
 def _tasks(
-    specification: Specification, sources: Mapping[str, str], outdoors: Outdoors | None
+    specification: Specification, sources: Mapping[str, str], equipment: Equipment
 ) -> Iterator[Task]:
+    outdoors = equipment.outdoors
     tests, levels = specification.tests, partial(_levels, specification, outdoors)
     if tests.zero_check:
         yield Task(Phase.COLD_START, AMBIENT, methods.zero_check)
@@ -224,7 +225,7 @@ def _tasks(
         inlet = tests.transient.no_flow_inlet
         yield Task(Phase.COOLING, inlet, partial(decays.decay_with_no_flow, inlet=inlet))
     yield from _pressure_tasks(specification, outdoors)
-    yield from _dynamic_tasks(specification, outdoors)
+    yield from _dynamic_tasks(specification, equipment)
     yield from levels("flux", tests.flux_independence)
     yield from levels("steady state", tests.steady_state)
     for level in tests.flow_effect.flows if tests.flow_effect else ():
@@ -262,12 +263,18 @@ def _incidence_tasks(specification: Specification, outdoors: Outdoors | None) ->
         yield Task(Phase.BARE, angles.inlet, procedure)
 
 
-def _dynamic_tasks(specification: Specification, outdoors: Outdoors | None) -> Iterator[Task]:
+def _dynamic_tasks(specification: Specification, equipment: Equipment) -> Iterator[Task]:
+    outdoors = equipment.outdoors
     tests, irradiance = specification.tests, specification.conditions.irradiance
     if tests.dynamic:
-        yield Task(
-            Phase.COOLING, AMBIENT, partial(short_test, test=tests.dynamic, irradiance=irradiance)
+        short = partial(
+            short_test,
+            test=tests.dynamic,
+            irradiance=irradiance,
+            equipment=equipment,
+            has_table=specification.tabulates_modifier,
         )
+        yield Task(Phase.COOLING, AMBIENT, short)
     if tests.quasi_dynamic and outdoors:
         procedure = partial(
             outdoor_methods.quasi_dynamic,

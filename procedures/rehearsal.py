@@ -122,6 +122,9 @@ class Rehearsal:
         self._open[-1].points += record
         return next(self._recorded, self.latest) if record else self.latest
 
+    def record_point(self, seconds: float) -> None:
+        self._open[-1].points += 1
+
     def hold(self, seconds: float) -> None:
         self._spend(seconds)
 

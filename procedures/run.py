@@ -147,6 +147,11 @@ def recorded_so_far(run: Run) -> Dataset | None:
     return run._executors[-1].dataset()
 
 
+def record_point(run: Run, seconds: float) -> None:
+    """Record the last `seconds` as a point, for a procedure that judges steadiness by itself."""
+    run._flowing().record_point(seconds)
+
+
 def follow_air(run: Run, excess: float) -> None:
     """Set the inlet this far above the air. Outdoors it keeps up with it, over a wait of days.
 

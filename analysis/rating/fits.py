@@ -138,11 +138,41 @@ class QuasiDynamic(UnsteadyFit):
     rms: float  # of the intervals' heat about the fit, in W/m²
 
 
+@dataclass(frozen=True)
+class ResidualTest:
+    """The outlet's residuals, parted into what is noise and what the model misses. Both in K."""
+
+    noise: float
+    misfit: float
+    passed: bool
+    widening: float  # of the scatter's intervals, against those of a model that fits
+
+
+@dataclass(frozen=True)
+class HeldBackPoint:
+    """A steady point that had no part in the fit."""
+
+    t_in: float
+    t_amb: float
+    irradiance: float
+    measured: float  # efficiency
+    predicted: float  # by the model, with any heat that was still being stored
+    stored: float  # what that heat takes off the curve's efficiency
+    difference: Estimate  # measured less predicted
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Dynamic(UnsteadyFit):
     capacity: Estimate
     plate_lag: Estimate
     cover_lag: Estimate | None = None  # where the model has a cover
+    # These three are the rig's, where the data shows that it has pipes.
+    inlet_delay: Estimate | None = None
+    outlet_delay: Estimate | None = None
+    pipe_capacity: Estimate | None = None
+    pyranometer_lag: float = 0.0  # s
+    residual_test: ResidualTest | None = None
+    held_back_point: HeldBackPoint | None = None
     segments: int
     rms: float  # K, of the outlet on data that was left out of the fit
     rms_fitted: float

@@ -33,7 +33,11 @@ _CURVES |= {name: name for name in WEATHER_TERMS}
 LABELS = {
     "indicative": {name: f"indicative {label}" for name, label in _CURVES.items()},
     "quasi_dynamic": _UNSTEADY,
-    "dynamic": {**_UNSTEADY, "capacity": "heat capacity"},
+    "dynamic": {
+        **_UNSTEADY,
+        "capacity": "heat capacity",
+        "pipe_capacity": "heat capacity of the pipes",
+    },
     "steady_state": _CURVES,
     "incidence": {
         "b0": "b0",

@@ -15,6 +15,7 @@ from analysis.report.light import light_sentences
 from analysis.report.overview import level_blocks
 from analysis.report.prediction import comparison_blocks
 from analysis.report.unglazed import weather_sentence
+from analysis.report.unsteady import model_checks
 
 Truth = Mapping[str, Mapping[str, float]]
 _WIDTH = 100
@@ -95,6 +96,7 @@ def _effects(result: Findings, units: Units, truth: Truth) -> Iterator[str]:
         for table in tables.modifiers(fit):
             yield from (*lines_of(table), "")
         yield tables.fit_sentence(fit, units)
+        yield from model_checks(result.dynamic, units) if result.dynamic else ()
     yield from textwrap.wrap(weather_sentence(result, units), _WIDTH)
     if result.incidence:
         for line in incidence.lines(result.incidence, truth.get("incidence", {})):

@@ -53,6 +53,7 @@ def sections(result: Findings, units: Units, svgs: Mapping[str, str]) -> Iterato
     if isinstance(fit, Dynamic):
         yield Image(svgs["outlet"], tables.fit_sentence(fit, units))
         yield Text("paragraph", _nodes(fit, units))
+        yield from (Text("paragraph", sentence) for sentence in model_checks(fit, units))
     else:
         yield Image(svgs["regression"], tables.fit_sentence(fit, units))
     yield Text("heading", "Coverage of the conditions")
@@ -73,3 +74,23 @@ def _nodes(fit: Dynamic, units: Units) -> str:
         "a5 is what it stores per kelvin of Tm when the light changes, at this flow: the plate "
         f"then warms beyond the fluid, with a lag of {units.interval(fit.plate_lag)} s."
     )
+
+
+def model_checks(fit: Dynamic, units: Units) -> Iterator[str]:
+    """Say what lay between the collector and its sensors, and how well the model fits."""
+    if fit.inlet_delay and fit.outlet_delay:
+        yield (
+            f"The pipes delay the fluid by {units.interval(fit.inlet_delay)} s before the "
+            f"collector and {units.interval(fit.outlet_delay)} s after it. The collector's heat "
+            "capacities leave them out."
+        )
+    if test := fit.residual_test:
+        noise, misfit = (units.text(kelvin, "K", ".3f") for kelvin in (test.noise, test.misfit))
+        verdict = "passed" if test.passed else "failed, so the intervals are widened"
+        yield f"Test of the residuals: {verdict}. Noise {noise} rms, misfit {misfit} rms."
+    if point := fit.held_back_point:
+        yield (
+            f"Held-back steady point, with the inlet at {units.text(point.t_in, '°C', '.1f')}: the "
+            f"efficiency is {point.measured:.4f}, and the model gives {point.predicted:.4f}. The "
+            f"difference is {point.difference.value:+z.4f} ± {point.difference.u95:.4f}."
+        )

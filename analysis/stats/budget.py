@@ -10,8 +10,15 @@ from analysis.stats.estimate import Part
 
 SCATTER, SETTLING, TIMING, ZERO = "scatter", "settling", "timing", "zero check"
 SLOW_STORAGE, UNMEASURED_K = "slow storage", "unmeasured K"
+# Of the dynamic model.
+MODEL, SENSOR_LAG = "parts left out of the model", "outlet sensor's lag"
+SIMPLIFICATION, CURVATURE = "one lag for the covers", "shape of the loss"
+HELD_BACK, HALF_DAYS = "held-back point", "mornings against afternoons"
 # A second test on the same sensors has others.
-OWN_TO_A_TEST = (SCATTER, SETTLING, TIMING, ZERO, SLOW_STORAGE, UNMEASURED_K)
+OWN_TO_A_TEST = (
+    *(SCATTER, SETTLING, TIMING, ZERO, SLOW_STORAGE, UNMEASURED_K),
+    *(MODEL, SIMPLIFICATION, CURVATURE, HELD_BACK, HALF_DAYS),
+)
 SCATTER_DOUBT = "interval from scatter only"
 SCATTER_ONLY = Notice(
     "scatter-only",

@@ -30,6 +30,8 @@ class Solution:
     values: dict[str, float]
     residuals: Floats
     jacobian: Floats  # of the residuals, with a column for each value
+    anchors: tuple[Floats, Floats] | None = None  # the jacobian and residuals of any priors
+    noise: float | None = None  # of one residual, as if they were independent; else their own rms
 
     @property
     def blocks(self) -> list[Indices]:
@@ -37,12 +39,17 @@ class Solution:
 
     def response(self, change: Floats) -> dict[str, float]:
         """Return how the values move when the residuals change by so much, to first order."""
-        return self._named(-self._inverse @ change)
+        return self._named(-self._inverse[:, : change.size] @ change)
 
-    def without_each_block(self) -> list[dict[str, float]]:
-        """Return the values as the other blocks alone give them, by one Gauss-Newton step."""
-        centre = np.array(list(self.values.values()))
-        return [self._named(centre + move) for move in self._moves]
+    def without(self, observations: Indices) -> dict[str, float]:
+        """Return the values as the others alone give them, by one Gauss-Newton step."""
+        return self._named(np.array(list(self.values.values())) + self._move(observations))
+
+    @property
+    def each_block_unseen(self) -> Floats:
+        """Each block's residuals under the values that the other blocks give, to first order."""
+        pairs = zip(self.blocks, self._moves, strict=True)
+        return np.concatenate([self.residuals[b] + self.jacobian[b] @ move for b, move in pairs])
 
     @cached_property
     def spread(self) -> Floats:
@@ -51,7 +58,7 @@ class Solution:
         It is the jackknife's, but in no direction less than for independent residuals.
         """
         freedom = self.residuals.size - len(self.values)
-        variance = self.residuals @ self.residuals / freedom
+        variance = self.noise**2 if self.noise else self.residuals @ self.residuals / freedom
         root = np.linalg.cholesky(self._inverse @ self._inverse.T)
         moves = np.linalg.solve(root, self._moves.T)
         variances, directions = np.linalg.eigh(moves @ moves.T * (BLOCKS - 1) / BLOCKS)
@@ -62,19 +69,30 @@ class Solution:
         return self.values[name] / (error or math.ulp(1.0))
 
     @cached_property
+    def _all(self) -> tuple[Floats, Floats]:
+        """The jacobian and the residuals, with the priors as further observations."""
+        if self.anchors is None:
+            return self.jacobian, self.residuals
+        return np.vstack([self.jacobian, self.anchors[0]]), np.append(
+            self.residuals, self.anchors[1]
+        )
+
+    @cached_property
     def _lengths(self) -> Floats:
-        return np.asarray(np.linalg.norm(self.jacobian, axis=0))
+        return np.asarray(np.linalg.norm(self._all[0], axis=0))
 
     @cached_property
     def _inverse(self) -> Floats:
-        return np.asarray(np.linalg.pinv(self.jacobian / self._lengths) / self._lengths[:, None])
+        return np.asarray(np.linalg.pinv(self._all[0] / self._lengths) / self._lengths[:, None])
 
     @cached_property
     def _moves(self) -> Floats:
-        scaled = self.jacobian / self._lengths
-        others = ((np.delete(scaled, b, axis=0), np.delete(self.residuals, b)) for b in self.blocks)
-        moves = [np.linalg.lstsq(slopes, -left, _COLLINEAR)[0] for slopes, left in others]
-        return np.asarray(np.array(moves) / self._lengths)
+        return np.array([self._move(block) for block in self.blocks])
+
+    def _move(self, left_out: Indices) -> Floats:
+        slopes, residuals = (np.delete(each, left_out, axis=0) for each in self._all)
+        move = np.linalg.lstsq(slopes / self._lengths, -residuals, _COLLINEAR)[0]
+        return np.asarray(move / self._lengths)
 
     def _named(self, numbers: Floats) -> dict[str, float]:
         return dict(zip(self.values, numbers.tolist(), strict=True))
@@ -112,11 +130,11 @@ def solve(misfit: Misfit, ordinary: Values, bounds: Bounds) -> Solution:
     if not found.success:
         raise UnsupportedError("the fit does not converge")
     jacobian = np.asarray(found.jac)
-    _require_distinct(names, jacobian)
+    require_distinct(names, jacobian)
     return Solution(values_at(found.x), found.fun, jacobian / scales)
 
 
-def _require_distinct(names: list[str], jacobian: Floats) -> None:
+def require_distinct(names: list[str], jacobian: Floats) -> None:
     lengths = np.linalg.norm(jacobian, axis=0)
     _, sizes, directions = np.linalg.svd(jacobian / np.where(lengths, lengths, 1), False)
     if sizes[-1] < _COLLINEAR:

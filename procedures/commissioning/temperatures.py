@@ -27,6 +27,7 @@ STUCK_AFTER = 900.0  # s with not one digit changed
 WARMED = 1.0  # K in the light
 EARLY = 90.0  # s of light, in which a plate is well ahead of its fluid
 SENSOR_LAG = 25.0  # s by which two sensors in one place may differ
+USUAL_SENSOR = 10.0  # s of a sensor's lag, which passes for dead time
 ZERO = 0.3  # K between inlet and outlet
 AIR_DOUBT = 1.0  # K; the air that the collector has felt, against its reading
 APART = 2.0  # K, between sensors that the rise does not depend on
@@ -286,7 +287,11 @@ def _measure_delays(seen: Observations, subject: Subject, found: Findings) -> No
         # The outlet begins to rise as a parabola, whose foot these two points give.
         first, second = (seen.lit.time_to("t_out", start, share * rise) for share in (0.04, 0.16))
         label = "Dead time from the light to t_out: the outlet's pipe and sensor"
-        found.measure("outlet_delay", label, max(2 * first - second, 0), "s")
+        dead_time = max(2 * first - second, 0)
+        found.measure("outlet_delay", label, dead_time, "s")
+        if not subject.equipment.air:  # a kilogram of any liquid is near enough a litre
+            in_the_pipe = max(dead_time - USUAL_SENSOR, 0) * seen.lit.mean("mass_flow")
+            found.suggest("lags.outlet_pipe", in_the_pipe, "L")
 
 
 def _find_odd_one(seen: Observations, subject: Subject, found: Findings) -> None:

@@ -46,7 +46,7 @@ def analyse(
     from analysis.base.display_units import Units
     from analysis.data.record.reader import is_run
     from rig.cli.output import publish, say, warn
-    from rig.cli.reading import progress_bar
+    from rig.cli.reading import fit_progress, progress_bar
 
     year = given(tilt=tilt, azimuth=azimuth, temperatures=temperature, mount=mount, system=system)
     if year and not weather:
@@ -55,7 +55,7 @@ def analyse(
     if out:
         _check_out(out, paths, overwrite)
     one_run = len(paths) == 1 and paths[0].is_dir() and is_run(paths[0])
-    with progress_bar(paths):
+    with progress_bar(paths), fit_progress():
         result = pipeline.analyse(*paths, setup=setup)
     for add in additions:
         result = add(result)

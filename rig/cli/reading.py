@@ -1,6 +1,8 @@
 """What the user sees of a log: how far it has been read, and what it holds."""
 
+import math
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from analysis.data.logs.folders import files_in
 from analysis.data.logs.progress import watched_by
+from analysis.methods.dynamic import progress as fitting
 from rig.cli.output import say
 
 if TYPE_CHECKING:
@@ -15,6 +18,7 @@ if TYPE_CHECKING:
 
 LARGE = 20_000_000  # bytes; packed, as a workbook or with gzip, these take some seconds
 _WIDTH = 30
+_PATIENCE = 2.0  # s
 
 
 @contextmanager
@@ -44,6 +48,23 @@ def progress_bar(paths: list[Path]) -> Iterator[None]:
     finally:
         if terminal and shown:
             say("")
+
+
+@contextmanager
+def fit_progress() -> Iterator[None]:
+    """Once a dynamic fit has lasted some seconds, say every so often that it goes on."""
+    steps, due = 0, math.inf
+
+    def show() -> None:
+        nonlocal steps, due
+        steps += 1
+        if time.monotonic() >= due:
+            say(f"Fitting the dynamic model: step {steps}")
+        if steps == 1 or time.monotonic() >= due:
+            due = time.monotonic() + _PATIENCE
+
+    with fitting.watched_by(show):
+        yield
 
 
 def description(inspection: "Inspection") -> Iterator[str]:

@@ -240,7 +240,9 @@ def _equipment(test: LoadedTest, rig: LoadedRig) -> Equipment:
 
 def _setup(test: LoadedTest, rig: LoadedRig) -> Document:
     """The rig file may hold what all of a laboratory's tests share. The test file outranks it."""
-    shared = {k: v for k, v in rig.file.document.items() if k in ("uncertainty", "report", "site")}
+    shared = {
+        k: v for k, v in rig.file.document.items() if k in ("uncertainty", "report", "site", "lags")
+    }
     if rig.rig.shade and test.specification.tests.zero_check:  # no cold sky reaches the collector
         shared["analysis"] = {"zero_check": True}
     setup = overlay(

@@ -11,6 +11,7 @@ from analysis.base.quantities import Duration
 from analysis.base.toml import Section, section_with
 from analysis.data.calibration import Calibration
 from analysis.data.mount import AXES
+from analysis.data.setup.lags import Lags
 from analysis.data.setup.letterhead import Letterhead
 from analysis.data.setup.sections import Site
 from analysis.data.setup.uncertainty import Uncertainties
@@ -87,6 +88,7 @@ class Rig(Section):
     calibration: dict[str, Calibration] = {}
     uncertainty: Uncertainties | None = None
     report: Letterhead | None = None
+    lags: Lags | None = None
     light: dict[str, Any] | None = None  # checked with the test's, once its files are read
     simulation: SimulationLink | None = None
 

@@ -5,7 +5,7 @@ import pytest
 
 from analysis.data.record.reader import read_record
 from tests.harness.commands import heliorig
-from tests.harness.jobs import COLLECTOR, load_job, measured_and_true, simulate
+from tests.harness.jobs import COLLECTOR, example_rig, load_job, measured_and_true, simulate
 
 
 def write_test(folder, settings=""):
@@ -28,22 +28,63 @@ def assert_recovered(run):
     assert np.abs(eta0 - (a1 + a2 * excess) * excess / 900).max() < 0.01
 
 
-def test_it_stops_once_its_targets_are_met(tmp_path):
-    simulate(load_job(write_test(tmp_path)), tmp_path / "run", specimen="simon")
-    first, *_, last = notes(tmp_path / "run")
-    assert "should be within" in first
+@pytest.fixture(scope="module")
+def on_a_rough_rig(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("short")
+    job = load_job(write_test(folder))
+    _, laboratory = simulate(job, folder / "run", specimen="light", rough=True, seed=2)
+    return folder / "run", laboratory.plant.design.flaws
+
+
+def test_it_stops_once_its_targets_are_met(on_a_rough_rig):
+    run, _ = on_a_rough_rig
+    _, second, *_, last = notes(run)
+    assert "should be within" in second
     assert "the targets are met" in last
-    assert read_record(tmp_path / "run").last_time < 3 * 3600
-    assert_recovered(tmp_path / "run")
+    assert read_record(run).last_time < 1.4 * 3600
+    assert_recovered(run)
+
+
+def test_it_finds_the_rigs_own_lags(on_a_rough_rig):
+    run, flaws = on_a_rough_rig
+    fit = measured_and_true(run)[0].dynamic
+    assert fit.pyranometer_lag == pytest.approx(flaws.pyranometer_lag, rel=0.05)
+    assert fit.outlet_delay.value == pytest.approx(flaws.outlet_delay, abs=10)
+    assert abs(fit.inlet_delay.value - flaws.inlet_delay) < fit.inlet_delay.u95
+
+
+@pytest.mark.usefixtures("unrendered")
+def test_it_prints_the_difference_from_its_held_back_point(on_a_rough_rig):
+    run, _ = on_a_rough_rig
+    difference = measured_and_true(run)[0].dynamic.held_back_point.difference
+    assert abs(difference.value) < difference.u95 < 0.005
+    assert f"The difference is {difference.value:+z.4f}" in heliorig("analyse", run).out
+
+
+def test_lamps_that_can_only_be_shuttered_and_no_stand(tmp_path):
+    rig = example_rig(tmp_path, "metal-halide")
+    job = load_job(write_test(tmp_path, "angle = 0"), rig)
+    outcome, laboratory = simulate(job, tmp_path / "run", specimen="light")
+    assert (outcome.cause, laboratory.plant.lamps.hot_strikes) == (None, 0)
+    result, truth = measured_and_true(tmp_path / "run")
+    assert result.dynamic.eta0.value == pytest.approx(truth["dynamic"]["eta0"], abs=0.005)
+
+
+def test_a_weak_bath_ends_the_climb(tmp_path):
+    def weaken(laboratory):
+        laboratory.plant.bath.heating_power = 0.0
+
+    job = load_job(write_test(tmp_path, 'hottest = "ambient + 70 K"\nlongest = "1 h"'))
+    outcome, _ = simulate(job, tmp_path / "run", specimen="light", prepare=weaken)
+    assert outcome.cause is None
+    assert read_record(tmp_path / "run").last_time < 1.6 * 3600
 
 
 def test_it_ends_at_its_longest_time_and_says_so(tmp_path):
     test = write_test(tmp_path, 'efficiency = 0.0001\nsweep = "30 min"\nlongest = "40 min"')
     simulate(load_job(test), tmp_path / "run", specimen="light")
     assert "has not met its targets" in notes(tmp_path / "run")[-1]
-    assert "short test / sweep 2" not in [
-        s.name for s in read_record(tmp_path / "run").steps.values()
-    ]
+    assert read_record(tmp_path / "run").last_time < 3600
 
 
 @pytest.mark.usefixtures("unrendered")
@@ -59,8 +100,8 @@ def test_it_resumes_after_a_trip(tmp_path):
 def test_a_rehearsal_lists_the_longest_test(tmp_path):
     test = write_test(tmp_path, 'longest = "2.5 h"')
     plan = heliorig("run", test, "--sim", "--dry-run", "--json").json
-    sweeps = [step["seconds"] for step in plan["steps"] if "sweep" in step["name"]]
-    assert sweeps == pytest.approx([3600, 3600])
+    (excitation,) = (step for step in plan["steps"] if "excitation" in step["name"])
+    assert excitation["seconds"] == pytest.approx(9000)
 
 
 @pytest.mark.parametrize(

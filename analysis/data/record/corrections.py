@@ -23,7 +23,7 @@ from analysis.data.setup.uncertainty import restated
 
 FILE_NAME, FORMAT = "record-corrections.toml", 1
 REVIEW = "review.toml"  # the window's setup; an earlier release kept a run's corrections in it
-KEY_BY_KEY = ("collector", "analysis", "uncertainty", "report", "calibration")
+KEY_BY_KEY = ("collector", "analysis", "uncertainty", "report", "calibration", "lags")
 PROFILE = "analysis.profile"
 _HEADING = "# Kept by heliorig. To list or withdraw these, use `heliorig corrections`.\n"
 

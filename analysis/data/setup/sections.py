@@ -25,6 +25,7 @@ from analysis.data.setup.columns import Columns, checked_columns
 from analysis.data.setup.file_format import FileFormat
 from analysis.data.setup.fittings import FittingsDrop
 from analysis.data.setup.fluid import FluidSpec, is_gas, load_fluid
+from analysis.data.setup.lags import Lags
 from analysis.data.setup.letterhead import Letterhead, with_logo
 from analysis.data.setup.light import Light, with_light_files
 from analysis.data.setup.span import Period, Span
@@ -137,9 +138,17 @@ class Subject(Section):
     fluid: FluidSpec
     booster: Booster | None = None
     light: Light | None = None
+    lags: Lags = Field(default_factory=Lags)
     analysis: Analysis = Field(default_factory=Analysis)
     uncertainty: Uncertainties = {}
     report: Letterhead = Field(default_factory=Letterhead)
+
+    @property
+    def tabulates_modifier(self) -> bool:
+        """In the quasi-dynamic and dynamic methods."""
+        if "modifier" in self.analysis.model_fields_set:
+            return self.analysis.modifier in ("table", "biaxial")
+        return self.collector.kind == "evacuated"
 
     @property
     def heats_air(self) -> bool:

@@ -1,125 +1,144 @@
-"""A collector as segments along the flow, each with a fluid node, a plate node and maybe a cover.
+"""A collector between two pipes and their sensors.
 
-With y the heat that passes from plate to fluid, T the fluid's temperature and Tu that upstream,
-each of the N segments obeys, for each m²:
+The collector is a chain of segments, each with a fluid node, a plate node and maybe a cover. With y
+the heat that passes from plate to fluid, T the fluid's temperature and Tu that upstream, each of
+the N segments obeys, for each m²:
 
     y = Cf·dT/dt + N·c·(T − Tu)                     the fluid
     p = Cp·dT/dt + τ·dy/dt                          what the plate stores
     τc·dz/dt + z = s·p                              what the cover stores: a share s of it, late
-    y + p + z = gain − a1·ΔT − a2·ΔT²
+    y + p + z = gain − a1·ΔT − a2·(ΔT + r·gain)²
 
 These are the usual heat balances, multiplied by F′ and with the solids' temperatures taken out. So
-the steady state is the collector equation's own, whatever the capacities and lags are.
+the steady state is the collector equation's own, whatever the capacities and lags are. Only r is
+beyond it: a lit plate is r·gain hotter than its fluid, and so radiates more than a dark one.
+
+A hot collector also stores a little more per kelvin than a cold one, since more of its heat reaches
+the cover. That is taken off the gain.
 
 Nothing flows upstream, so each segment's whole history is one banded linear system.
 """
 
+from dataclasses import dataclass
+from typing import Self
+
 import numpy as np
 import pandas as pd
-from numpy.polynomial import Polynomial
+from scipy.linalg.blas import dtbsv
 
 from analysis.base.arrays import Flags, Floats, floats
 from analysis.data.dataset import Dataset
 from analysis.data.derived import heat_capacity_in
+from analysis.methods.dynamic.parts import plate_resistance
+from analysis.methods.dynamic.pyranometer import pyranometer_lag
+from analysis.methods.dynamic.timeline import Timeline, applied
 from analysis.methods.shared.modifiers import Modifier
 from analysis.methods.shared.terms import Exposure
 from analysis.physics.efficiency import heat_loss
-from analysis.rating.parameters import WEATHER_TERMS
 from analysis.stats.propagation import Values
 
-# Ordinary values, and the bounds of each.
-NODES = {"capacity_fluid": 4000.0, "capacity_plate": 4000.0, "plate_lag": 60.0}
-COVER = {"cover_share": 0.3, "cover_lag": 600.0}
-BOUNDS = dict.fromkeys(NODES | COVER, (0.0, np.inf)) | {
-    "cover_lag": (120.0, 3600.0)  # a quicker one is part of the plate, and a slower one a loss
-}
-_ORDER = 3  # of the highest derivative, once y, p and z are eliminated
+_AFTER_THE_COLLECTOR = ("outlet_delay", "outlet_lag", "wall_share", "wall_lag")
+_SOLIDS_LAG = 400.0  # s, of what stores more heat per kelvin as the collector gets hotter
+_SLOWEST = 0.3  # of the usual flow; at less, the fluid comes to the wall's own temperature
+
+
+@dataclass(frozen=True)
+class Rig:
+    """What the model takes as known."""
+
+    modifier: Modifier
+    usual_flow: float  # kg/s, at which the delays are stated
+    usual_air: float  # °C, in which a1 is stated
+    usual_light: float  # W/m², likewise
+    pyranometer_lag: float
+
+    @classmethod
+    def of(cls, rows: pd.DataFrame, counted: Flags, modifier: Modifier, data: Dataset) -> Self:
+        flow, air = (float(rows[name][counted].mean()) for name in ("mass_flow", "t_amb"))
+        light = floats(rows, "irradiance")[counted].clip(0)
+        weighted = float(light @ light / max(light.sum(), 1.0))
+        return cls(modifier, flow, air, weighted, pyranometer_lag(rows, data))
 
 
 class Model:
     """Of the measured outlet it takes only the start of each stretch, and the fluid's cp."""
 
-    def __init__(self, rows: pd.DataFrame, modifier: Modifier, data: Dataset) -> None:
-        self._exposure, self._segments = Exposure(rows, modifier), data.setup.analysis.segments
+    def __init__(self, rows: pd.DataFrame, rig: Rig, data: Dataset) -> None:
+        self.timeline, self._usual_air = Timeline(rows, rig.usual_flow), rig.usual_air
+        self._exposure, self._segments = Exposure(rows, rig.modifier), data.setup.analysis.segments
         self._t_in, self._t_amb = floats(rows, "t_in"), floats(rows, "t_amb")
-        is_start = np.diff(rows["stretch"], prepend=-1) > 0
-        self._starts = np.flatnonzero(is_start)
-        self._first_rise = floats(rows, "t_rise")[self._starts]
+        self._first_rise = floats(rows, "t_rise")[self.timeline.starts]
         carried = floats(rows, "mass_flow") * heat_capacity_in(rows, data.fluid)
         self._carried = self._segments * carried / data.setup.collector.area
-        self._derivatives = _derivatives(floats(rows, "time"), is_start)
+        self._solved: dict[tuple[tuple[str, float], ...], Floats] = {}
 
     def outlet(self, values: Values) -> Floats:
-        from scipy.linalg.blas import dtbmv, dtbsv
+        """Return what the outlet sensor reads."""
+        timeline, temperature = self.timeline, self._leaving(values)
+        if share := values.get("wall_share"):
+            wall = timeline.lagged(temperature, values["wall_lag"])
+            temperature = temperature + share * (wall - temperature) / timeline.flow.clip(_SLOWEST)
+        if "outlet_delay" not in values:
+            return temperature
+        temperature = timeline.delayed(temperature, values["outlet_delay"])
+        temperature = timeline.lagged(temperature, values["pipe_lag"])
+        return timeline.lagged(temperature, values["outlet_lag"])
 
+    def _leaving(self, values: Values) -> Floats:
+        """A slope by a value that acts downstream needs the collector's outlet again."""
+        key = tuple(item for item in values.items() if item[0] not in _AFTER_THE_COLLECTOR)
+        if key not in self._solved:
+            if len(self._solved) > len(values):
+                self._solved.clear()
+            self._solved[key] = self._through_the_collector(self._entering(values), values)
+        return self._solved[key]
+
+    def _entering(self, values: Values) -> Floats:
+        if "inlet_delay" not in values:
+            return self._t_in
+        temperature = self.timeline.unlagged(self._t_in, values["inlet_lag"])
+        temperature = self.timeline.delayed(temperature, values["inlet_delay"])
+        return self.timeline.lagged(temperature, values["pipe_lag"])
+
+    def _through_the_collector(self, temperature: Floats, values: Values) -> Floats:
         gain, a1 = self._exposure.heat(values, excess=0.0), self._exposure.a1(values)
-        a2, a8 = values.get("a2", 0.0), values.get("a8", 0.0)
-        on_gain, on_flow, on_fluid = map(self._operator, _polynomials(values))
-        fixed, below = on_fluid + on_flow * self._carried, len(on_fluid) - 1
-        temperature = self._t_in
+        if slope := values.get("a1_slope"):
+            a1 = a1 + slope * (self._t_amb - self._usual_air)
+        a2, a8, air = values.get("a2", 0.0), values.get("a8", 0.0), self._t_amb
+        superheat = plate_resistance(values) * self.timeline.lagged(gain, values["plate_lag"])
+        gain, a1 = gain - a2 * superheat**2, a1 + 2 * a2 * superheat
+        if share := values.get("cover_screen"):  # of the air's swings, which the cover delays
+            air = air + share * (self.timeline.lagged(air, values["cover_lag"]) - air)
+        plate = temperature + superheat
+        solids = self.timeline.lagged(plate, _SOLIDS_LAG)
+        gain = gain - values["capacity_growth"] * (solids - air) * (plate - solids) / _SOLIDS_LAG
+        on_gain, on_flow, system = _operators(values, self.timeline)
+        on_gain, on_flow = (
+            np.ascontiguousarray(on_gain),
+            np.ascontiguousarray(on_flow * self._carried),
+        )
+        system[: len(on_flow)] += on_flow
+        starts, fixed = self.timeline.starts, np.ascontiguousarray(system[: len(on_gain)])
         for segment in range(1, self._segments + 1):
             # The loss is at the segment's middle, and is linearised about its inlet.
-            excess = temperature - self._t_amb
+            excess = temperature - air
             half_slope = a1 / 2 + a2 * excess + (2 * a8 * excess**3 if a8 else 0.0)
             net = gain - heat_loss(excess, a1, a2, a8=a8) + half_slope * temperature
-            known = dtbmv(below, on_gain, net, lower=1)
-            known += dtbmv(below, on_flow, self._carried * temperature, lower=1)
-            system = fixed + on_gain * half_slope
-            system[0, self._starts] = 1.0
-            known[self._starts] = (
-                self._t_in[self._starts] + self._first_rise * segment / self._segments
-            )
-            temperature = dtbsv(below, system, known, lower=1)
+            known = applied(on_gain, net) + applied(on_flow, temperature)
+            for band, (own, of_the_loss) in enumerate(zip(fixed, on_gain, strict=True)):
+                system[band] = own + of_the_loss * half_slope
+            system[0, starts] = 1.0
+            known[starts] = self._t_in[starts] + self._first_rise * segment / self._segments
+            temperature = dtbsv(len(system) - 1, system, known, lower=1, overwrite_x=True)
         return temperature
 
-    def _operator(self, coefficients: Floats) -> Floats:
-        """Return the bands of a polynomial in d/dt."""
-        powers = self._derivatives[: coefficients.size]
-        return np.asfortranarray(np.tensordot(coefficients, powers, 1))
 
-
-def _polynomials(values: Values) -> list[Floats]:
-    """Return A, B and C, in powers of d/dt, of: A·(gain − loss) = B·N·c·(T − Tu) + C·T."""
-    rate = Polynomial([0.0, 1.0])
-    cover = 1 + values.get("cover_lag", 0.0) * rate
-    solids = rate * (cover + values.get("cover_share", 0.0))
-    on_flow = cover + values["plate_lag"] * solids
-    on_fluid = values["capacity_fluid"] * rate * on_flow + values["capacity_plate"] * solids
-    return [np.asarray(p.coef, dtype=np.float64) for p in (cover, on_flow, on_fluid)]
-
-
-def _derivatives(time: Floats, is_start: Flags) -> Floats:
-    """Return the lower bands of each power of d/dt, by second-order backward differences (BDF2).
-
-    They are stable however far apart the rows are. Each stretch starts from rest.
-    """
-    from scipy import sparse
-
-    step = np.where(is_start, np.inf, np.diff(time, prepend=time[0]))
-    ratio = np.where(is_start, 0.0, step) / np.roll(step, 1)
-    own = (1 + 2 * ratio) / (1 + ratio) / step
-    older = ratio**2 / (1 + ratio) / step
-    weights: Floats = np.array([own, np.roll(-own - older, -1), np.roll(older, -2)])
-    rate = sparse.dia_array((weights, -np.arange(3)), shape=(time.size, time.size)).tocsr()
-    powers = (sparse.linalg.matrix_power(rate, order) for order in range(_ORDER + 1))
-    bands = range(2 * _ORDER + 1)
-    return np.array([[np.pad(p.diagonal(-k), (0, k)) for k in bands] for p in powers])
-
-
-def as_one_node(segments: int, capacity_rate: float, values: Values) -> Values:
-    """Return the coefficients on the mean of inlet and outlet, as the standards have them.
-
-    The fluid warms along a curve, whose own mean lies a little higher. `capacity` is the heat
-    stored per kelvin when the inlet changes. a5 is that when the light does, as ISO 9806 measures
-    it, and is more: light warms the plate beyond the fluid.
-    """
-    half = values["a1"] / (2 * capacity_rate)
-    factor = float(np.tanh(half) / half)
-    scaled = {
-        n: factor * values[n] for n in ("eta0_b", "a1", "a2", "a8", *WEATHER_TERMS) if n in values
-    }
-    solids = 1 + values.get("cover_share", 0.0)
-    capacity = values["capacity_fluid"] + solids * values["capacity_plate"]
-    # Each node is at its segment's outlet, and y = 2c·(Tm − Ti).
-    a5 = capacity * (1 + 1 / segments) + 2 * capacity_rate * solids * values["plate_lag"]
-    return {**scaled, "capacity": capacity, "a5": a5}
+def _operators(values: Values, timeline: Timeline) -> tuple[Floats, Floats, Floats]:
+    """Return the bands of A, B and C in: A·(gain − loss) = B·N·c·(T − Tu) + C·T."""
+    cover = np.array([1.0, values["cover_lag"]] if "cover_lag" in values else [1.0])
+    solids = np.append(0.0, cover)  # these are polynomials in d/dt
+    solids[1] += values.get("cover_share", 0.0)
+    on_flow = np.append(cover, 0.0) + values["plate_lag"] * solids
+    on_fluid = values["capacity_fluid"] * np.append(0.0, on_flow)
+    on_fluid += values["capacity_plate"] * np.append(solids, 0.0)
+    return timeline.operator(cover), timeline.operator(on_flow), timeline.operator(on_fluid)

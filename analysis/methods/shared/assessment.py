@@ -35,6 +35,7 @@ from analysis.stats.propagation import Correlated, Values
 _MATCHED_AT = 50.0  # degrees, at which a b0 stands for another form of modifier
 _NEAR_NORMAL = 20.0  # degrees, as ISO 9806 asks
 _NEAR_AMBIENT = 20.0  # K
+_LEAST_B0 = -0.05
 _WITHOUT = {
     "kd": " All the light is taken as beam.",
     "b0": " η0,b holds at that incidence.",
@@ -216,6 +217,12 @@ def _warnings(
         yield Notice(
             "impossible-kd",
             f"No collector has a Kd of {values['kd']:.2f}. Check the beam and diffuse channels.",
+        )
+    if "b0" not in dropped and values["b0"] < _LEAST_B0:
+        yield Notice(
+            "k-above-one",
+            f"b0 is {values['b0']:.2f}, so K rises with the angle, as it does across tubes. "
+            'The law of b0 does not describe them: set kind = "evacuated" in [collector].',
         )
     if (nearest := ranges["incidence"][0]) > _NEAR_NORMAL and "b0" not in dropped:
         yield Notice(

@@ -112,6 +112,10 @@ _DOUBTS = {
     "stagnation-wind": ("too much wind", ("stagnation.measured",)),
     "stagnation-wind-unknown": ("wind not known", ("stagnation.measured",)),
     "stagnation-with-fluid": ("may not have been dry", ("stagnation.measured",)),
+    "k-above-one": ("not a flat plate's modifier", _ANGLES),
+    "residuals-not-noise": ("interval widened for a misfit", ("dynamic.*",)),
+    "held-back-point-missed": ("held-back point missed", ("dynamic.*",)),
+    "b0-by-half-day": ("mornings and afternoons differ", ("dynamic.b0",)),
     "poor-model": ("model fits poorly", ("dynamic.*",)),
 }
 

@@ -14,6 +14,7 @@ from analysis.stats.propagation import Values
 
 STEP = 10  # degrees between the entries of a table
 _LEAST_SPREAD = 2.0  # degrees of θL at any one θT, as a standard deviation
+_TURNING = 0.05  # degrees a second: a stand on its way, and not the sun
 _LEAST_SHARE = 0.01  # of the rows with beam, for an entry of its own
 
 Angles = Mapping[str, Floats]  # degrees, by channel
@@ -71,6 +72,8 @@ def modifier_for(form: str, lit: pd.DataFrame) -> Modifier:
     """A table gets entries where the rows with beam, `lit`, can fill them."""
     if form in ("b0", "tangent"):
         return Secant() if form == "b0" else Tangent()
+    is_turning = (lit["incidence"].diff().abs() / lit["time"].diff()) > _TURNING
+    lit = lit[~is_turning]
     channels = PLANES if form == "biaxial" else ("incidence",)
     entries = {name: _entries(floats(lit, name)) for name in channels}
     entries = {name: angles for name, angles in entries.items() if angles}

@@ -43,6 +43,9 @@ def test_fhw_may_predicts_august(fhw_year):
         predict_span=["2017-08-01T00:00Z", "2017-09-01T00:00Z"],
     )
     setup = fhw_year.setup.model_copy(update={"analysis": options})
-    fit = analyse_dataset(replace(fhw_year, setup=setup)).dynamic
-    assert fit.rms < 0.8
+    result = analyse_dataset(replace(fhw_year, setup=setup))
+    fit, by_intervals = result.dynamic, analyse_dataset(fhw_year).quasi_dynamic
+    assert fit.rms < 0.6
+    assert abs(fit.b0.value - by_intervals.b0.value) < fit.b0.u95
+    assert any(warning.code == "b0-by-half-day" for warning in result.warnings)
     assert fit.predicted_time > 150 * 3600

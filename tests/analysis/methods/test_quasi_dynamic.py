@@ -324,3 +324,8 @@ def test_tubes_with_one_modifier_for_all_planes_are_doubted(tmp_path, unknown, o
     result = analysed(tmp_path, days_of_tubes().drop(columns=unknown), kind="evacuated", **options)
     assert result.quasi_dynamic.modifier == form
     assert "modifier not that of tubes" in result.doubts["quasi_dynamic.eta0_b"]
+
+
+def test_a_k_that_rises_with_the_angle_is_named_where_no_kind_is_given(tmp_path):
+    doubts = analysed(tmp_path, days_of_tubes()).doubts["quasi_dynamic.eta0_b"]
+    assert "not a flat plate's modifier" in doubts
