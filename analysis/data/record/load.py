@@ -184,7 +184,7 @@ def _history_warnings(record: Record) -> Iterator[Notice]:
             ends[-1].text if ends and ends[-1].kind == "stopped" else "it is running or was cut off"
         )
         yield Notice("unfinished", f"The run is not finished: {cause.rstrip('.')}.")
-    yield from (Notice("recorded", e.text) for e in record.events if e.kind == "warning")
+    yield from (event.text for event in record.events if isinstance(event.text, Notice))
     if record.skipped:
         yield Notice("steps-skipped", f"The operator skipped {_named(record.skipped)}.")
     if record.unreached:

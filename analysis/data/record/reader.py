@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.base.errors import InputError
+from analysis.base.notices import from_lines
 from analysis.data.record.schema import (
     AFTER_STOP,
     APPLICATION_ID,
@@ -50,7 +51,7 @@ class Point(NamedTuple):
 class Event(NamedTuple):
     time: float
     kind: str
-    text: str
+    text: str  # a Notice, where the kind is "warning"
 
 
 @dataclass(frozen=True)
@@ -203,7 +204,10 @@ def read_record(run: Path) -> Record:
             units=dict(db.execute("SELECT name, unit FROM channels ORDER BY rowid")),
             steps={number: Step(*step) for number, *step in steps},
             points=[Point(step, first, last, json.loads(m)) for step, first, last, m in points],
-            events=[Event(*event) for event in events],
+            events=[
+                Event(time, kind, from_lines("recorded", text) if kind == "warning" else text)
+                for time, kind, text in events
+            ],
         )
 
 

@@ -9,6 +9,7 @@ from dataclasses import asdict
 from pathlib import Path
 from time import sleep
 
+from analysis.base.notices import Notice, to_lines
 from analysis.data.record.schema import (
     APPLICATION_ID,
     FORMAT,
@@ -84,7 +85,7 @@ class Recorder:
 
     def add_event(self, time: float, kind: str, text: str) -> None:
         with self._writing():
-            self._add("events", time, kind, text)
+            self._add("events", time, kind, to_lines(text) if isinstance(text, Notice) else text)
 
     def sync(self) -> None:
         with self._writing():
