@@ -137,9 +137,10 @@ class _Excitation:
     def _unmet(self) -> list[str]:
         if self._outlook is None:
             return ["there is no fit yet"]
-        names = {"modifier": "b0" if len(self._aim.angles) == 1 else "K"}
+        names = {"efficiency": "the efficiency", "a5": "a5, as a share of its value,"}
+        names["modifier"] = "b0" if len(self._aim.angles) == 1 else "K"
         return [
-            f"{names.get(name, name)} is within ±{u95:.2g}, and should be within ±{target:g}"
+            f"{names[name]} is known within ±{u95:.2g}, and should be within ±{target:g}"
             for name, u95 in self._outlook.precision([self._approach], self._rates).items()
             if not u95 <= (target := self._targets[name])
         ]

@@ -42,8 +42,9 @@ def judge_residuals(solution: Solution, least_noise: float) -> ResidualTest:
 def require_adequate(test: ResidualTest, rows: pd.DataFrame) -> None:
     if test.misfit > HOPELESS * (rise := rms(floats(rows, "t_rise"))):
         raise UnsupportedError(
-            f"the model misses the outlet by {test.misfit:.2f} K rms, where the rise itself is "
-            f"{rise:.2f} K rms. Look for shade, a wrong clock, or a sensor that failed"
+            f"the model misses the outlet temperature by {test.misfit:.2f} K rms, and the "
+            f"temperature rise is only {rise:.2f} K rms. Shade, a wrong clock or a faulty sensor "
+            "can cause this"
         )
 
 
@@ -116,7 +117,7 @@ class HalfDays(NamedTuple):
         return Notice(
             "b0-by-half-day",
             f"The mornings give b0 {self.morning:.2f}, and the afternoons {self.afternoon:.2f}. "
-            "Its interval is widened to hold both. Dew, shade, a cold start or a pyranometer out "
+            "The uncertainty of b0 covers both. Dew, shade, a cold start or a pyranometer out "
             "of the plane can cause this. The quasi-dynamic method leaves out the hours in which "
             "the inlet warms up, so its b0 may differ.",
         )
@@ -139,22 +140,23 @@ def about_adequacy(fit: Dynamic, usual_rise: float) -> Iterator[Notice]:
     if fit.rms > POOR * usual_rise:
         yield Notice(
             "poor-model",
-            f"The model misses the outlet by {fit.rms:.2f} K rms, where the rise itself is "
-            f"{usual_rise:.2f} K rms. It does not describe this collector or this data well.",
+            f"The model misses the outlet temperature by {fit.rms:.2f} K rms, and the temperature "
+            f"rise is {usual_rise:.2f} K rms. The model does not describe this collector or this "
+            "data well.",
         )
     if (test := fit.residual_test) and not test.passed:
         yield Notice(
             "residuals-not-noise",
-            f"Beside {test.noise:.3f} K of noise, the model misses the outlet by "
-            f"{test.misfit:.3f} K rms. The scatter's intervals are {test.widening:.1f} times wider "
-            "for that.",
+            f"The model misses the outlet temperature by {test.misfit:.3f} K rms, beyond the "
+            f"sensors' noise of {test.noise:.3f} K. The uncertainty from scatter is therefore "
+            f"{test.widening:.1f} times as large as with a model that fits.",
         )
     if (point := fit.held_back_point) and is_missed(point):
         yield Notice(
             "held-back-point-missed",
-            f"The held-back point's efficiency differs from the model's by "
-            f"{point.difference.value:+.4f}, where ±{point.difference.u95:.4f} was expected. The "
-            "intervals are widened for that.",
+            "One steady point was held back from the fit, as a check. Its efficiency differs from "
+            f"the model's by {point.difference.value:+.4f}, and ±{point.difference.u95:.4f} was "
+            "expected. The uncertainties of η0 and a1 include this difference.",
         )
 
 

@@ -76,7 +76,7 @@ def fit_dynamic(data: Dataset, warnings: list[Notice]) -> tuple[Dynamic, Assessm
     course = used.assign(used=True)
     if options.predict_span:
         others = _unseen_rows(data, kept_back, rows, warnings)
-        judged = _enough(after_warm_up(others), "predict_span")
+        judged = _enough(after_warm_up(others), "the period to predict")
         misses = Comparison(rig, judged, others, data)(solution.values)
         course = pd.concat([course, _with_prediction(others[judged], misses).assign(used=False)])
     else:
@@ -122,9 +122,11 @@ def _unseen_rows(
     try:
         unseen = model_rows(data, kept_back, warnings)
     except UnsupportedError as reason:
-        raise UnsupportedError(f"in predict_span, {reason}") from None
+        raise UnsupportedError(f"in the period to predict, {reason}") from None
     if lacking := sorted(set(fitted.columns) - set(unseen.columns)):
-        raise UnsupportedError(f"predict_span lacks {', '.join(lacking)}, which the fit had")
+        raise UnsupportedError(
+            f"the period to predict lacks {', '.join(lacking)}, which the fit had"
+        )
     return unseen
 
 

@@ -222,7 +222,8 @@ def _warnings(
         yield Notice(
             "k-above-one",
             f"b0 is {values['b0']:.2f}, so K rises with the angle, as it does across tubes. "
-            'The law of b0 does not describe them: set kind = "evacuated" in [collector].',
+            "The law of b0 does not describe tubes.",
+            advice='Set kind = "evacuated" in [collector].',
         )
     if (nearest := ranges["incidence"][0]) > _NEAR_NORMAL and "b0" not in dropped:
         yield Notice(

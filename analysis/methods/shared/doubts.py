@@ -113,8 +113,11 @@ _DOUBTS = {
     "stagnation-wind-unknown": ("wind not known", ("stagnation.measured",)),
     "stagnation-with-fluid": ("may not have been dry", ("stagnation.measured",)),
     "k-above-one": ("not a flat plate's modifier", _ANGLES),
-    "residuals-not-noise": ("interval widened for a misfit", ("dynamic.*",)),
-    "held-back-point-missed": ("held-back point missed", ("dynamic.*",)),
+    "residuals-not-noise": (
+        "uncertainty raised, since the model does not fit exactly",
+        ("dynamic.*",),
+    ),
+    "held-back-point-missed": ("the model misses the check point", ("dynamic.*",)),
     "b0-by-half-day": ("mornings and afternoons differ", ("dynamic.b0",)),
     "poor-model": ("model fits poorly", ("dynamic.*",)),
 }
