@@ -26,7 +26,7 @@ def trial(seed: int, kind: str) -> dict[str, float]:
     return sizes | held
 
 
-def main(first: int = 1000, logs: int = 100) -> None:
+def main(first: int = 2000, logs: int = 100) -> None:
     for kind, number in (("flat-plate", logs), ("heat-pipe", logs // 5)):
         table = pd.DataFrame([trial(seed, kind) for seed in range(first, first + number)])
         held = table.filter(like="held")

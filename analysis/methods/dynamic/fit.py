@@ -39,7 +39,7 @@ from analysis.stats.propagation import Values
 SECTION = "dynamic"
 LEAST_ROWS = 10 * BLOCKS
 CLOSEST_ROWS = 1.0  # s; at shorter steps, rounding spoils the model's third derivative
-_NOTABLE = 0.05  # of a5
+_NOTABLE = 0.03  # of a5
 
 
 def fit_dynamic(data: Dataset, warnings: list[Notice]) -> tuple[Dynamic, Assessment]:

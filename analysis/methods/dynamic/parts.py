@@ -32,7 +32,7 @@ SEASON = {"a1_slope": Prior(0.005, 0.01)}
 
 _AIR_RANGE = 8.0  # K, over which that shows
 _SENSOR, _MIXING = Factor(10.0, 1.5), Factor(2.0, 2.5)  # s
-_SENSOR_DOUBT = 6.0  # s; one standard uncertainty of a time constant that is not stated
+_SENSOR_DOUBT = 0.4  # of a usual time constant; as much again is in the fit's own scatter
 _FIELD = 20.0  # m²; a larger area is an array, with long pipes
 _USUAL_DELAY = 20.0  # s
 _STATED_WITHIN = 0.2  # a pipe's wall adds about so much to its volume
@@ -74,7 +74,7 @@ def sensor_doubt(data: Dataset) -> float:
     The data hardly tells a slow sensor from a little more fluid in the collector.
     """
     stated = data.setup.lags.t_out
-    return _SENSOR_DOUBT if stated is None else _STATED_WITHIN * stated
+    return _SENSOR_DOUBT * _SENSOR.usual if stated is None else _STATED_WITHIN / 2 * stated
 
 
 def capacity_rate_of(rows: pd.DataFrame, data: Dataset) -> float:
