@@ -5,13 +5,14 @@ silent, the fit keeps to the usual value, and the prior's width passes into the 
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from analysis.base.arrays import Floats
 from analysis.base.errors import UnsupportedError
+from analysis.stats import progress
 from analysis.stats.jackknife import Misfit, Solution, require_distinct
 from analysis.stats.propagation import Values
 
@@ -96,14 +97,13 @@ def solve_with_priors(
     priors: Priors,
     start: Values,
     least_noise: float,
-    on_step: Callable[[], None] = lambda: None,
 ) -> Solution:
     """Levenberg and Marquardt's method. The priors' weight follows the residuals as they shrink."""
     problem = _Problem(misfit, priors, least_noise)
     places = np.array([prior.place(start.get(n, prior.usual)) for n, prior in priors.items()])
     residuals, damping = problem.residuals(places), _LEAST_DAMPING
     for _ in range(_MOST_STEPS):
-        on_step()
+        progress.report()
         jacobian = slopes_of(misfit, priors, problem.values(places))
         if not np.isfinite(jacobian).all():
             break

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from analysis.data.logs.folders import files_in
 from analysis.data.logs.progress import watched_by
-from analysis.methods.dynamic import progress as fitting
+from analysis.stats import progress as fitting
 from rig.cli.output import say
 
 if TYPE_CHECKING:

@@ -37,6 +37,7 @@ from rig.config.options import driver_options
 from rig.config.rig_file import rig_model
 from tests.analysis.annual.skies import GREENSBORO
 from tests.analysis.methods.logs import Absorber, outdoor_days, write
+from tests.analysis.methods.other_rig import drawn
 from tests.harness.commands import heliorig
 from tests.harness.paths import FORMATS
 from tests.harness.processes import served
@@ -161,7 +162,8 @@ def output_keys(folder):
     run, year = folder / "run", ("--weather", GREENSBORO, "--system", "iea-1980")
     run.mkdir()
     shutil.copy(RECORD, run / "record.sqlite")
-    (folder / "dynamic").mkdir()
+    for name in ("dynamic", "piped"):
+        (folder / name).mkdir()
     quasi_dynamic = write(folder, outdoor_days(), "quasi-dynamic")
     with served() as rig:
         replies = {"check": heliorig("check", rig.file, "--json")}
@@ -178,7 +180,9 @@ def output_keys(folder):
         **{f"convert {to}": (run, "--to", to) for to in ("iso9806", "srcc", "sam", "energyplus")},
     }
     replies |= {name: heliorig(name.split()[0], *on, "--json") for name, on in commands.items()}
-    for name, reply in replies.items():
+    # The keys of a cover and of pipes are there only if the data shows them.
+    piped = heliorig("analyse", *write(folder / "piped", drawn(0)[0], "dynamic"), "--json")
+    for name, reply in (*replies.items(), ("analyse dynamic", piped)):
         yield from (f"{name} {key}" for key in json_keys(reply.json))
     for table in (run / "points.csv", folder / "scans.csv"):
         columns = pd.read_csv(table).columns

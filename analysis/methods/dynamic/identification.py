@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.base.errors import UnsupportedError
-from analysis.methods.dynamic import progress
 from analysis.methods.dynamic.adequacy import judge_residuals
 from analysis.methods.dynamic.parts import COVER, NODES, SEASON, WALL
 from analysis.methods.shared.significance import LEAST_T_RATIO, solve_significant
@@ -33,7 +32,7 @@ def identify(misfit: Misfit, terms: Values, rig: Priors, least_noise: float) -> 
 
     def solved(names: Values, parts: Priors) -> Solution:
         priors = {name: Prior(terms[name]) for name in names} | dict(parts)
-        return solve_with_priors(misfit, priors, latest, least_noise, progress.report)
+        return solve_with_priors(misfit, priors, latest, least_noise)
 
     def tried(names: Values, parts: Priors) -> Solution | None:
         try:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import heliorig
-from analysis.methods.dynamic import progress
+from analysis.stats import progress
 from analysis.stats.priors import Factor, Prior, long_run_deviation, solve_with_priors
 from tests.analysis.methods.logs import correlated_noise
 from tests.analysis.methods.other_rig import SETUP, drawn
