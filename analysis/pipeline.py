@@ -16,7 +16,7 @@ from analysis.base.arrays import floats
 from analysis.base.errors import InputError, UnsupportedError
 from analysis.base.notices import Notice, hint
 from analysis.base.phrases import count, some
-from analysis.data.channels import CHANNELS
+from analysis.data.channels import CHANNELS, in_words
 from analysis.data.dataset import Dataset, Provenance
 from analysis.data.derived import air_channels
 from analysis.data.long_wave import with_long_wave
@@ -103,7 +103,10 @@ def analyse_dataset(data: Dataset) -> Result:
         data = with_long_wave(data)
         result = _steady_state(data) if method == "steady-state" else _unsteady(data, method)
     result = _with_further_results(_with_light(result))
-    warnings = [*result.warnings, *(result.uncertainty.warnings() if result.uncertainty else ())]
+    warnings = [
+        *result.warnings,
+        *(result.uncertainty.warnings(in_words) if result.uncertainty else ()),
+    ]
     warnings += () if data.lack_for_heat else air_assumptions(data)
     doubts = doubts_about((path for path, _ in estimates_in(result)), warnings)
     doubts = with_inherited_doubts(doubts, result)
@@ -118,7 +121,11 @@ def with_annual(result: Result, study: "Study") -> Result:
     from analysis.annual.study import sources_of, year_of
 
     if (rating := rating_in(result)) is None:
-        return _extended(result, [Notice("no-annual", "No annual output: there is no curve.")], [])
+        return _extended(
+            result,
+            [Notice("no-annual", "No annual output is given: there is no efficiency curve.")],
+            [],
+        )
     if data_of(result).setup.analysis.tubes == "level":
         study = replace(study, tubes="level")
     annual = year_of(rating, study)
@@ -131,7 +138,7 @@ def with_prediction(result: Result, design: "Design", sources: list[Path]) -> Re
     from analysis.design.against_test import compare_with_test
 
     if (rating := rating_in(result)) is None:
-        text = "No prediction is set beside this test: there is no curve."
+        text = "No prediction is compared with this test: there is no efficiency curve."
         return _extended(result, [Notice("no-prediction", text)], [])
     points = result.dynamic.course if result.dynamic else result.points
     found = compare_with_test(design, rating, points, data_of(result))
@@ -180,9 +187,15 @@ def _unsteady(data: Dataset, method: str) -> Result:
         )
     try:
         if not data.is_log:
-            raise UnsupportedError("it needs a log with a time channel, and not a table of points")
+            raise UnsupportedError(
+                "it needs a log of readings over time, and the data is a table of points"
+            )
         if method == "dynamic" and "mass_flow_out" in air_channels(data.measured, data.fluid):
-            raise UnsupportedError("its model has no leak, and this data has mass_flow_out")
+            raise UnsupportedError(
+                "its model does not allow for air leakage, and the flow was measured at the "
+                "outlet too",
+                advice="Remove the channel mass_flow_out, or choose another method.",
+            )
         if method == "dynamic":
             from analysis.methods.dynamic.fit import fit_dynamic
 
@@ -192,7 +205,7 @@ def _unsteady(data: Dataset, method: str) -> Result:
 
             quasi_dynamic, assessment, points, conformity = fit_quasi_dynamic(data, warnings)
     except UnsupportedError as reason:
-        warnings.append(Notice("no-fit", f"No {method} fit: {reason}."))
+        warnings.append(reason.as_notice("no-fit", f"No {method} fit is given"))
         return _with_overview(_result(data, points, warnings), None)
     result = replace(
         _result(data, points, warnings),
@@ -252,7 +265,7 @@ def _result(data: Dataset, points: pd.DataFrame, warnings: list[Notice]) -> Resu
             warnings.append(
                 Notice(
                     "net-heat-incomplete",
-                    f"The net heat lacks {count(lost, 'row')} with no valid reading.",
+                    f"The net heat leaves out {count(lost, 'row')} with no valid reading.",
                 )
             )
     columns = [n for n in dict.fromkeys([*_POINT_COLUMNS, *data.averaged_channels]) if n in points]

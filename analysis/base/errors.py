@@ -3,13 +3,25 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from analysis.base.notices import Notice
+
 
 class InputError(ValueError):
     """A file or argument is at fault. The message gives the place, the cause and the remedy."""
 
 
 class UnsupportedError(InputError):
-    """Sound data cannot give this result. The message says why, and becomes a warning."""
+    """Sound data cannot give this result. The message says why, and becomes a warning.
+
+    The `reason` is a clause for a report's reader, and the `advice` a sentence for the operator.
+    """
+
+    def __init__(self, reason: str = "", advice: str = "") -> None:
+        super().__init__(f"{reason}. {advice.removesuffix('.')}" if advice else reason)
+        self.reason, self.advice = reason, advice
+
+    def as_notice(self, code: str, lead: str) -> Notice:
+        return Notice(code, f"{lead}: {self.reason}.", advice=self.advice)
 
 
 class NotMeasuredError(UnsupportedError):

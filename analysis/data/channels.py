@@ -80,6 +80,22 @@ CHANNELS = {
         Channel("exclude", "Exclude", "", 0, 1, Averaging.NONE),
     )
 }
+# What a sentence calls the channels whose label is too short to stand in one.
+_IN_SENTENCES = {
+    "t_in": "inlet temperature",
+    "t_out": "outlet temperature",
+    "t_mean": "mean fluid temperature",
+    "t_rise": "temperature rise",
+    "t_amb": "ambient temperature",
+    "t_plate": "absorber plate temperature",
+    "beam": "beam irradiance",
+    "diffuse": "diffuse irradiance",
+    "long_wave": "long-wave irradiance",
+    "wind": "wind speed",
+    "incidence": "incidence angle",
+    "incidence_transversal": "transversal incidence angle",
+    "incidence_longitudinal": "longitudinal incidence angle",
+}
 # The columns that heliorig's own tables have beside the channels.
 _WORKED_OUT = re.compile(
     r"time|utc|sitting|step|elapsed|start|end|power|efficiency|residual|outlier|weight|used|fits"
@@ -96,6 +112,14 @@ TURNED = "collector_turned"  # a run's record of whether it was, by 90° in its 
 FLUID_TEMPERATURES = ("t_in", "t_out", "t_mean", "t_rise")
 
 STAGNANT = 2e-4  # kg/(s·m²), a hundredth of the standard flow; below this the pump is off
+
+
+def in_words(name: str) -> str:
+    """Return what a sentence calls a channel or another input, such as "inlet temperature"."""
+    if name in CHANNELS:
+        return _IN_SENTENCES.get(name, CHANNELS[name].label.lower())
+    words = name.removeprefix("t_").replace("_", " ")
+    return f"{words} temperature" if name.startswith("t_") else words
 
 
 def other_scale(celsius: float) -> str:

@@ -87,8 +87,8 @@ def fit_hottel_whillier(
     fit = least_squares(efficiency, *terms, weights=weights)
     fr_ta, fr_ul = fit.coefficients.tolist()
     if not _is_a_collector(fr_ta, fr_ul):
-        text = f"FR(τα) {fr_ta:.3g} with FR·UL {fr_ul:.3g} is not a collector's line. {_REMEDY}"
-        warn(Notice("impossible-line", text), warnings)
+        text = f"FR(τα) {fr_ta:.3g} with FR·UL {fr_ul:.3g} is not physically possible."
+        warn(Notice("impossible-line", text, advice=_REMEDY), warnings)
     return LineFit(fr_ta, fr_ul, fit.u95_of("fr_ta", "fr_ul"), fit)
 
 
@@ -139,16 +139,19 @@ def fit_iso_curve(
     require_change(t_mean - t_amb, "fluid", "Tm")
     terms, fit = regressors(t_mean, t_amb, irradiance, degree=2), None
     if (levels or level_count(t_mean)) < 3 or t_mean.size < 4:
-        text = "a2 is set to 0: a quadratic needs 3 inlet levels and 4 points."
+        text = "a2 is set to 0: a second-order curve needs 3 inlet levels and 4 points."
         warn(Notice("too-few-levels-for-a2", text), warnings)
     elif (a2 := (fit := least_squares(efficiency, *terms, weights=weights)).coefficients[2]) < 0:
-        text, fit = f"a2 came out negative ({a2:.2g}); refitted without it.", None
+        text, fit = (
+            f"a2 came out negative ({a2:.2g}), so the curve was fitted again without it.",
+            None,
+        )
         warn(Notice("negative-a2", text), warnings)
     fit = fit or least_squares(efficiency, *terms[:2], weights=weights).with_zero_term()
     eta0, a1, a2 = fit.coefficients.tolist()
     if not _is_a_collector(eta0, a1 + a2 * float(np.max(t_mean - t_amb))):
-        text = f"η0 {eta0:.3g} with a1 {a1:.3g} is not a collector's curve. {_REMEDY}"
-        warn(Notice("impossible-curve", text), warnings)
+        text = f"η0 {eta0:.3g} with a1 {a1:.3g} is not physically possible."
+        warn(Notice("impossible-curve", text, advice=_REMEDY), warnings)
     return CurveFit(eta0, a1, a2, fit.u95_of("eta0", "a1", "a2"), fit)
 
 
@@ -170,12 +173,13 @@ def checked_points(weights: ArrayLike | None, **readings: ArrayLike) -> list[Flo
     irradiance, weights = columns[list(readings).index("irradiance")], columns[-1]
     if irradiance.size < 3:
         raise UnsupportedError(
-            f"too few points ({count(irradiance.size, 'usable point')}; 3 needed)"
+            f"there are too few points ({count(irradiance.size, 'usable point')}; 3 needed)"
         )
     if irradiance.min() < DARK:
         raise UnsupportedError(
-            f"irradiance is {irradiance.min():.3g} at a point, and an efficiency needs "
-            f"{DARK:.0f} W/m². Check its unit, or leave that point out"
+            f"the irradiance is {irradiance.min():.3g} W/m² at one point, and an efficiency needs "
+            f"at least {DARK:.0f} W/m²",
+            advice="Check its unit, or leave that point out.",
         )
     if weights.min() <= 0:
         raise UnsupportedError("weights must be above zero")
@@ -185,6 +189,6 @@ def checked_points(weights: ArrayLike | None, **readings: ArrayLike) -> list[Flo
 def require_change(excess: Floats, where: str, symbol: str) -> None:
     if np.ptp(excess) < SAME_LEVEL:
         raise UnsupportedError(
-            f"the {where} followed the air temperature; a curve needs {symbol} − Ta to change by "
-            f"at least {SAME_LEVEL:.0f} K"
+            f"the {where} followed the ambient temperature; a curve needs {symbol} − Ta to change "
+            f"by at least {SAME_LEVEL:.0f} K"
         )

@@ -1,7 +1,7 @@
 """What each result's uncertainty is made of."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from analysis.base.arrays import Floats
@@ -22,8 +22,9 @@ OWN_TO_A_TEST = (
 SCATTER_DOUBT = "interval from scatter only"
 SCATTER_ONLY = Notice(
     "scatter-only",
-    "No calibration uncertainty is stated, so each interval (u95) covers scatter only, and is too "
-    "narrow to sign. State the sensors' figures in [uncertainty].",
+    "No calibration uncertainty is stated for the sensors. Each uncertainty interval therefore "
+    "covers scatter only, and is narrower than the true uncertainty.",
+    advice="State the sensors' uncertainties in [uncertainty] before you sign the report.",
 )
 
 
@@ -51,7 +52,7 @@ class Budgets:
     correlation: dict[str, float]  # by "key,key"
     _unused: list[str]
 
-    def warnings(self) -> Iterator[Notice]:
+    def warnings(self, in_words: Callable[[str], str] = str) -> Iterator[Notice]:
         if self._unused:
             yield hint(
                 "uncertainty-not-used",
@@ -63,8 +64,9 @@ class Budgets:
             yield (
                 Notice(
                     "uncertainty-left-out",
-                    f"The intervals leave out the uncertainty of {', '.join(self.not_stated)}. "
-                    "State it in [uncertainty].",
+                    "The uncertainty intervals leave out these inputs, for which no uncertainty "
+                    f"is stated: {', '.join(map(in_words, self.not_stated))}.",
+                    advice=f"State {', '.join(self.not_stated)} in [uncertainty].",
                 )
             )
 

@@ -201,21 +201,24 @@ def _doubts(found: Electrical, samples: pd.DataFrame, data: Dataset) -> Iterator
         mean = np.mean([point.t_cell for point in found.points])
         yield Notice(
             "one-cell-temperature",
-            f"No temperature coefficient: it needs three readings over {_LEAST_SPAN:g} K or more. "
-            f"The electrical efficiency holds for cells at {mean:.0f} °C, and not at 25 °C.",
+            f"No temperature coefficient is given: it needs three readings over {_LEAST_SPAN:g} K "
+            f"or more. The electrical efficiency holds for cells at {mean:.0f} °C, and not at 25 "
+            "°C.",
         )
     elif not low <= coefficient.value <= high or coefficient.u95 > -coefficient.value / 2:
         yield Notice(
             "unusual-coefficient",
             f"The temperature coefficient of {100 * coefficient.value:.2f} ± "
             f"{100 * coefficient.u95:.2f} %/K is unusual or poorly determined. Cells have from "
-            f"{100 * low:g} to {100 * high:g} %/K. Check that the load tracks the maximum power.",
+            f"{100 * low:g} to {100 * high:g} %/K.",
+            advice="Check that the load tracks the maximum power.",
         )
     if found.efficiency.value > _MOST_EFFICIENCY:
         yield Notice(
             "unusual-electrical-efficiency",
             f"An electrical efficiency of {found.efficiency.value:.2f} is more than common cells "
-            "give. Check the area, and that electrical_power is that of one collector.",
+            "give.",
+            advice="Check the area, and that electrical_power is that of one collector.",
         )
     angle, light = samples["incidence"].min(), samples["irradiance"].max()
     if angle > _STEEP or light < _DIM:
@@ -227,8 +230,8 @@ def _doubts(found: Electrical, samples: pd.DataFrame, data: Dataset) -> Iterator
     if data.outdoors and "incidence" not in data.rows and not samples["incidence"].any():
         yield Notice(
             "electrical-incidence-unknown",
-            "The electrical efficiency takes the sun to be at normal incidence. If it was not, "
-            "map an incidence channel, or add [site] and [mount].",
+            "The electrical efficiency assumes normal incidence, since the angle is not known.",
+            advice="If it was not, map an incidence channel, or add [site] and [mount].",
         )
 
 
@@ -245,7 +248,8 @@ def _about_the_fluid(found: Electrical, samples: pd.DataFrame, data: Dataset) ->
             )
     return Notice(
         "fluid-for-cells",
-        "The fluid's temperature stands for the cells'. They are warmer in the light, so the "
-        f"electrical efficiency and its coefficient are smaller than a module's data sheet has."
-        f"{example} Log t_plate, or give cell_conductance in [collector].",
+        "The cell temperature is taken to be that of the fluid. Irradiated cells are warmer than "
+        "the fluid, so the electrical efficiency and its coefficient are smaller than on a "
+        f"module's data sheet.{example}",
+        advice="Log t_plate, or give cell_conductance in [collector].",
     )

@@ -58,8 +58,8 @@ def at_maximum_power(
     loaded = efficiency >= max(_LEAST_EFFICIENCY, _SWITCHED_OFF * np.quantile(efficiency, 0.95))
     if not loaded.any():
         raise UnsupportedError(
-            "the cells give almost no power in the light. Check that they had a load, and the "
-            "unit and sign of electrical_power"
+            "the cells give almost no power in the light",
+            advice="Check that they had a load, and check the unit and sign of electrical_power.",
         )
     terms = design(rows)
     clipped = _clipped(rows, efficiency, terms, loaded)
@@ -114,8 +114,9 @@ def _about(rows: pd.DataFrame, unloaded: Flags, clipped: Flags, wild: Flags) -> 
         yield Notice(
             "open-circuit" if unloaded.mean() > 0.02 else "power-dropouts",
             f"{lead}: {count(int(unloaded.sum()), 'reading')} of {len(rows)} with little or no "
-            "power in the light. With no load, the cells' share becomes heat, and the thermal "
-            "results hold only at the maximum power point. Exclude any such spell.",
+            "power in the light. With no load, the electricity that is not drawn becomes heat, "
+            "and the thermal results hold only at the maximum power point.",
+            advice="Exclude any such period.",
         )
     if clipped.any():
         yield Notice(

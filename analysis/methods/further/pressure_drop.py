@@ -68,14 +68,17 @@ def fit_pressure(data: Dataset, ledger: Ledger, warnings: list[Notice]) -> Press
         estimates = ledger.calibrated("pressure_drop", curve.estimates, points[used], inputs)
         warnings += curve.warnings()
     except UnsupportedError as reason:
-        warnings.append(Notice("section-withheld", f"No pressure drop curve: {reason}."))
+        warnings.append(reason.as_notice("section-withheld", "No pressure drop curve is given"))
     own = curve.own_drop(points)
     if (own[used] <= 0).all():
         warnings.append(
             Notice(
                 "pressure-rises",
-                "The pressure does not fall through the collector. Check that the sensor's two "
-                "taps are not swapped, and the drop that is stated for the fittings.",
+                "The pressure does not fall through the collector.",
+                advice=(
+                    "Check that the sensor's two taps are not swapped, and the drop that is stated "
+                    "for the fittings."
+                ),
             )
         )
     own[used] *= curve.to_reference() if estimates else 1.0
@@ -143,8 +146,9 @@ class _Curve:
         warnings.append(
             Notice(
                 "pressure-zero-fitted",
-                f"The pressure drop points to {free.zero:.3g} Pa at no flow. That was taken as the "
-                "sensor's zero, and subtracted. To be sure of it, add a reading with the pump off.",
+                f"The pressure drop extrapolates to {free.zero:.3g} Pa at no flow. That was taken "
+                "as the sensor's zero offset, and subtracted.",
+                advice="To be sure of it, add a reading with the pump off.",
             )
         )
 
@@ -187,8 +191,9 @@ class _Curve:
             yield Notice(
                 "pressure-misfit",
                 "The pressure drop does not follow a·ṁ + b·ṁ² with both terms above zero: the "
-                f"curve misses a point by up to {worst:.3g} Pa. Look for air in the collector or "
-                "in the sensor's lines, and do not use the curve beyond the measured flows.",
+                f"curve misses a point by up to {worst:.3g} Pa, and does not hold beyond the "
+                "measured flows.",
+                advice="Look for air in the collector or in the sensor's lines.",
             )
 
     def _fit(self, points: pd.DataFrame, with_zero: bool) -> PressureDropFit:
@@ -225,8 +230,8 @@ def _breaches(found: PressureDrop) -> Iterator[Notice]:
     if found.temperature is None:
         yield Notice(
             "pressure-temperature-unknown",
-            f"The fluid's temperature during the pressure drop test is not known, and {wanted}. "
-            'Map t_in, or state it as t_in = { value = "20 degC" }.',
+            f"The fluid's temperature during the pressure drop test is not known, and {wanted}.",
+            advice='Map t_in, or state it as t_in = { value = "20 degC" }.',
         )
     elif abs(found.temperature - STANDARD) > STANDARD_BAND:
         yield Notice(

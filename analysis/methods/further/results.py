@@ -40,7 +40,7 @@ def further_results(
         try:
             return fit()
         except UnsupportedError as reason:
-            warnings.append(Notice("section-withheld", f"No {title}: {reason}."))
+            warnings.append(reason.as_notice("section-withheld", f"No {title} is given"))
             return None
 
     electrical = pressure_drop = None

@@ -81,7 +81,9 @@ def estimate_stagnation(
     rating: Rating, is_pvt: bool, ledger: Ledger
 ) -> tuple[Estimate, Extrapolation]:
     if rating.kind == "trough":
-        raise UnsupportedError("a trough's curve says nothing of so hot a receiver")
+        raise UnsupportedError(
+            "a trough's efficiency curve cannot be extrapolated to so hot a receiver"
+        )
     own = rating.parameters
     is_unglazed = rating.kind == "unglazed" or own.a1 > _MOST_GLAZED_LOSS
     wind = CALM if is_unglazed and own.has_wind else None
@@ -97,7 +99,7 @@ def estimate_stagnation(
     value = temperature(own)
     excess = value / SAFETY_FACTOR - AMBIENT
     if not (math.isfinite(value) and rating.estimate(temperature).u95 <= _WIDEST * excess):
-        raise UnsupportedError("the curve does not show clearly where its heat falls to zero")
+        raise UnsupportedError("the curve does not show clearly where the efficiency falls to zero")
     effects = rating.effects(temperature)
     scatter = parts([(error, effect) for error, effect in effects if error.source == SCATTER])
     shared = {error.source: effect for error, effect in effects if error.source != SCATTER}
@@ -131,7 +133,9 @@ def measure_stagnation(
         return None
     if not exposed.any():
         if data.is_dry:
-            raise UnsupportedError(f"the plate is never above the air in {_BRIGHT:g} W/m² or more")
+            raise UnsupportedError(
+                f"the absorber plate is never above ambient temperature at {_BRIGHT:g} W/m² or more"
+            )
         return None
     if not chosen.any():
         hottest = rows[exposed].sort_values("t_plate").iloc[-1]
@@ -203,14 +207,14 @@ def _breaches(exposure: Exposure, data: Dataset) -> Iterator[Notice]:
             "stagnation-irradiance",
             f"The stagnation temperature was measured in {exposure.irradiance:.0f} W/m², which is "
             f"not within {100 * LIGHT_BAND:g} % of {IRRADIANCE:g} W/m². The losses grow faster "
-            "than the temperature, so from weaker light it comes out too high.",
+            "than the temperature, so a value scaled up from a lower irradiance is too high.",
         )
     if exposure.wind is None or exposure.wind >= CALM:
         wind = "not logged" if exposure.wind is None else f"{exposure.wind:.1f} m/s"
         yield Notice(
             "stagnation-wind-unknown" if exposure.wind is None else "stagnation-wind",
-            f"The wind at the stagnation temperature was {wind}. The test asks for under "
-            f"{CALM:g} m/s, since more wind makes it too low.",
+            f"The wind speed during the stagnation test was {wind}. The test asks for under "
+            f"{CALM:g} m/s, since more wind lowers the stagnation temperature.",
         )
     if not data.is_dry:
         yield Notice(

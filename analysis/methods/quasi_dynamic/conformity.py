@@ -48,7 +48,13 @@ def ranges_of(points: pd.DataFrame, limits: QuasiDynamicLimits) -> list[Range]:
     return [
         Range(f"irradiance from {dim:g} to {bright:g} W/m²", light, dim, bright, "W/m²"),
         Range(f"wind from {calm:g} to {windy:g} m/s", wind, calm, windy, "m/s"),
-        Range(f"rise of at least {limits.least_rise:g} K", rise, limits.least_rise, math.inf, "K"),
+        Range(
+            f"temperature rise of at least {limits.least_rise:g} K",
+            rise,
+            limits.least_rise,
+            math.inf,
+            "K",
+        ),
         Range(f"flow within ±{within:g} % during an interval", swing, 0, within, "%"),
         Range(f"flow within ±{between:g} % between intervals", apart, -between, between, "%"),
     ]
@@ -82,12 +88,15 @@ def about_breaches(
     checks: list[Check], points: pd.DataFrame, limits: QuasiDynamicLimits
 ) -> Iterator[Notice]:
     if missed := [check.requirement for check in checks if check.status == "breached"]:
-        yield Notice("quasi-dynamic-breach", f"{limits.name} is breached: {'; '.join(missed)}.")
+        yield Notice(
+            "quasi-dynamic-breach",
+            f"{limits.name} is breached. These requirements are not met: {'; '.join(missed)}.",
+        )
     if outside := int(np.any([one.breached for one in ranges_of(points, limits)], axis=0).sum()):
         yield hint(
             "intervals-outside",
-            f"The fit has {count(outside, 'interval')} outside the profile. To leave such "
-            "intervals out, set within_profile = true in [analysis].",
+            f"The fit has {count(outside, 'interval')} outside the required test conditions. To "
+            "leave such intervals out, set within_profile = true in [analysis].",
         )
 
 
@@ -102,7 +111,7 @@ def _timing(
         f"rows are {duration(spacing)} apart",
     )
     yield verdict(
-        f"means over {duration(shortest)} to {duration(longest)}",
+        f"averaging intervals of {duration(shortest)} to {duration(longest)}",
         shortest / _JITTER <= length <= _JITTER * longest,
         duration(length),
     )
@@ -126,7 +135,7 @@ def _levels(points: pd.DataFrame, limits: QuasiDynamicLimits) -> Iterator[Check]
         key=lambda times: sum(time >= limits.time_per_level for time in times),
     )
     yield verdict(
-        f"{limits.levels} inlet levels of {duration(limits.time_per_level)}",
+        f"{limits.levels} inlet temperature levels of {duration(limits.time_per_level)}",
         sum(time >= limits.time_per_level for time in times) >= limits.levels,
         f"time at each level: {', '.join(map(duration, times))}",
     )
@@ -154,7 +163,7 @@ def _time_at_each_level(inlet: Floats, lengths: Floats) -> list[float]:
 
 def _incidence(rows: pd.DataFrame, data: Dataset) -> Check:
     low, high = data.profile.quasi_dynamic.incidence
-    requirement = f"incidence from under {low:g}° to {high:g}°"
+    requirement = f"incidence angles from under {low:g}° to {high:g}°"
     if "incidence" not in data.rows and not (data.setup.site and data.setup.mount):
         return Check(requirement, "not checked", "not measured, and taken as 0°")
     angles = floats(rows, "incidence")[beam_of(rows) >= DARK]
@@ -164,7 +173,7 @@ def _incidence(rows: pd.DataFrame, data: Dataset) -> Check:
 
 def _cloud(points: pd.DataFrame, limits: QuasiDynamicLimits) -> Check:
     share = 100 * limits.cloudy_share
-    requirement = f"clear and cloudy skies, with under and over {share:g} % diffuse light"
+    requirement = f"clear and cloudy skies, with under and over {share:g} % diffuse irradiance"
     if "diffuse" not in points:
         return Check(requirement, "not checked", "not measured")
     diffuse = 100 * floats(points, "diffuse") / floats(points, "irradiance")
@@ -187,7 +196,7 @@ def _warming(rows: pd.DataFrame, limits: QuasiDynamicLimits) -> Check:
     change = rows.groupby("stretch")[["t_mean", "time"]].diff(apart)
     rate = change["t_mean"] / change["time"]
     return verdict(
-        f"dTm/dt beyond ±{limits.warming:g} K/s at times",
+        f"mean fluid temperature changing faster than ±{limits.warming:g} K/s at times",
         rate.min() < -limits.warming and rate.max() > limits.warming,
         f"{rate.min():+z.3f} to {rate.max():+z.3f} K/s",
     )

@@ -75,8 +75,9 @@ def fit_quasi_dynamic(
         warnings.append(
             Notice(
                 "coarse-rows",
-                f"Rows are {duration(spacing)} apart, so a5 is withheld, and the other terms are "
-                "less certain. Log at least every 30 s.",
+                f"The readings are {duration(spacing)} apart, so the effective heat capacity a5 "
+                "is withheld, and the other terms are less certain.",
+                advice="Log at least every 30 s.",
             )
         )
     elif (response := _response(fitted, data)) > averaging / 2:
@@ -84,8 +85,9 @@ def fit_quasi_dynamic(
             Notice(
                 "slow-collector",
                 f"The collector takes about {duration(response)} to respond, which is slow for "
-                f"means over {duration(averaging)}: a5 may be low by more than its interval. "
-                'Lengthen averaging, or use method = "dynamic".',
+                f"averaging intervals of {duration(averaging)}. The effective heat capacity a5 "
+                "may be too low by more than its uncertainty.",
+                advice='Lengthen averaging, or use method = "dynamic".',
             )
         )
     assessment, solution = assess(SECTION, fitted, data, warnings), fitted.solution
@@ -155,14 +157,18 @@ def _points(rows: pd.DataFrame, intervals: Intervals, length: float, data: Datas
     # The heat that a moving inlet stores is spread over the interval, so a longer one bears more.
     swing = INLET_SWING * max(1.0, length / AVERAGING)
     reasons = {
-        "dark": floats(points, "irradiance") < DARK,
-        f"the inlet moved by over {swing:.2g} K": intervals.swing(floats(rows, "t_in")) > swing,
-        "it follows a step of the inlet": _moved_before(floats(points, "start"), data) > swing,
+        "in the dark": floats(points, "irradiance") < DARK,
+        f"the inlet temperature changed by over {swing:.2g} K": intervals.swing(
+            floats(rows, "t_in")
+        )
+        > swing,
+        "it follows a step in the inlet temperature": _moved_before(floats(points, "start"), data)
+        > swing,
     }
     points["flow_swing"] = flow_swing(rows, intervals, data)
     if data.setup.analysis.within_profile:
         limits = ranges_of(points, data.profile.quasi_dynamic)
-        reasons |= {f"it misses the profile's {one.requirement}": one.breached for one in limits}
+        reasons |= {f"it misses the required {one.requirement}": one.breached for one in limits}
     points["defect"] = np.select(list(reasons.values()), list(reasons), "")
     return with_performance(with_exclusions(points, data), data)
 
@@ -179,6 +185,6 @@ def _moved_before(starts: Floats, data: Dataset) -> Floats:
 def _require_enough(number: int, averaging: float) -> None:
     if number < LEAST_INTERVALS:
         raise UnsupportedError(
-            f"it needs {LEAST_INTERVALS} intervals of {duration(averaging)} with flow, light and a "
-            f"held inlet, and the data has {count(number, 'interval')}"
+            f"it needs {LEAST_INTERVALS} intervals of {duration(averaging)} with flow, irradiance "
+            f"and a constant inlet temperature, and the data has {count(number, 'interval')}"
         )

@@ -37,9 +37,9 @@ _NEAR_NORMAL = 20.0  # degrees, as ISO 9806 asks
 _NEAR_AMBIENT = 20.0  # K
 _LEAST_B0 = -0.05
 _WITHOUT = {
-    "kd": " All the light is taken as beam.",
+    "kd": " All the irradiance is treated as beam irradiance.",
     "b0": " η0,b holds at that incidence.",
-    "a1": " η0,b allows for an ordinary loss, and there is no curve.",
+    "a1": " η0,b is corrected with a typical heat loss, and there is no efficiency curve.",
     "a3": " η0,b and a1 hold at the test's wind.",
 }
 _LINE = ("fr_ta", "fr_ul")
@@ -80,7 +80,9 @@ def assess(
             found = found.mapped(partial(_matched_b0, modifier))
         else:
             found = found.mapped(lambda _: {"b0": 0.0})
-            dropped["b0"] = "no b0 can stand for this modifier, so take K from its table"
+            dropped["b0"] = (
+                "no single b0 describes this incidence angle modifier, so K is given as a table"
+            )
 
     names = [name for name in UNITS if name in found.values]
     estimates = {name: found.estimate(itemgetter(name), UNITS[name]) for name in names}
@@ -95,7 +97,10 @@ def assess(
     require_possible(("η0,b", "a1"), estimates["eta0_b"], estimates["a1"], basis)
     warnings += weak_loss(estimates["a1"]) if "a1" not in dropped else ()
     if estimates["a5"].u95 > estimates["a5"].value / 2:
-        text = "The data changes too little, or its rows are too far apart, to give a5 well."
+        text = (
+            "The effective heat capacity a5 is poorly determined: the temperatures change too "
+            "little, or the readings are too far apart."
+        )
         warnings.append(Notice("weak-a5", text))
     budgets = replace(
         empty_budgets(inputs, data),
@@ -107,8 +112,10 @@ def assess(
     warnings += _warnings(found.values, ranges, dropped)
     if isinstance(modifier, Tables) and modifier.assumes_glass:
         text = (
-            "The two planes' angles move together, as on a fixed mount in one season. K along the "
-            f"tubes is taken as that of usual glass, with b0 {GLASS_B0:g}, and KT rests on that."
+            "The longitudinal and transversal incidence angles change together, as on a fixed "
+            "mount in one season. The modifier along the tubes is therefore assumed to be that of "
+            f"ordinary glass, with b0 {GLASS_B0:g}, and the transversal modifier KT depends on "
+            "that assumption."
         )
         warnings.append(Notice("longitudinal-assumed", text))
     return Assessment(coefficients, None if "a1" in dropped else conditions, budgets)
@@ -201,7 +208,8 @@ def _about_terms(unidentified: Mapping[str, str], dropped: Mapping[str, str]) ->
         consequence = _WITHOUT.get(names[0], "")
         yield Notice(
             "term-not-identifiable",
-            f"The {kind}{subject} not identifiable, and given as 0: {reason}.{consequence}",
+            f"The {kind}{subject} not identifiable from this data, and given as 0: "
+            f"{reason}.{consequence}",
         )
     for name, reason in dropped.items():
         if name not in (*unidentified, *_LINE):
@@ -216,26 +224,29 @@ def _warnings(
     if "kd" not in dropped and not 0 < values["kd"] < 2:
         yield Notice(
             "impossible-kd",
-            f"No collector has a Kd of {values['kd']:.2f}. Check the beam and diffuse channels.",
+            f"The diffuse modifier Kd is {values['kd']:.2f}, which is not physically possible.",
+            advice="Check the beam and diffuse channels.",
         )
     if "b0" not in dropped and values["b0"] < _LEAST_B0:
         yield Notice(
             "k-above-one",
-            f"b0 is {values['b0']:.2f}, so K rises with the angle, as it does across tubes. "
-            "The law of b0 does not describe tubes.",
+            f"b0 is {values['b0']:.2f}, so the incidence angle modifier K rises with the angle, "
+            "as it does across evacuated tubes. The b0 equation does not describe such tubes.",
             advice='Set kind = "evacuated" in [collector].',
         )
     if (nearest := ranges["incidence"][0]) > _NEAR_NORMAL and "b0" not in dropped:
         yield Notice(
             "seldom-near-normal",
-            f"The incidence is seldom under {nearest:.0f}°, so η0,b rests on the modifier's form.",
+            f"The incidence angle is seldom under {nearest:.0f}°, so η0,b is extrapolated to "
+            "normal incidence with the fitted modifier.",
         )
     coolest, hottest = ranges["excess"]
     if coolest > _NEAR_AMBIENT:
         yield (
             Notice(
                 "seldom-near-ambient",
-                f"Tm − Ta is seldom under {coolest:.0f} K. The power is best known from there to "
-                f"{hottest:.0f} K, and η0,b is an extrapolation.",
+                f"The mean fluid temperature is seldom less than {coolest:.0f} K above ambient. "
+                f"The power is best known from there to {hottest:.0f} K, and η0,b is an "
+                "extrapolation.",
             )
         )

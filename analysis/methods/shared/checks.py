@@ -1,7 +1,7 @@
 """A test's conditions, each checked against a limit. This is no certification."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from analysis.base.notices import Notice
@@ -14,26 +14,30 @@ class Check:
     requirement: str
     status: Literal["met", "breached", "not checked"]
     detail: str
+    _advice: str = field(default="", repr=False)  # for the operator, if it is breached
 
 
-def verdict(requirement: str, met: object, detail: str) -> Check:
-    return Check(requirement, "met" if met else "breached", detail)
+def verdict(requirement: str, met: object, detail: str, advice: str = "") -> Check:
+    return Check(requirement, "met" if met else "breached", detail, advice)
 
 
 def breaches(checks: Iterable[Check], profile: str, code: str = "breach") -> Iterator[Notice]:
     for check in checks:
         if check.status == "breached":
-            yield Notice(code, f"{profile} is breached: {check.requirement} ({check.detail}).")
+            text = (
+                f"{profile} is breached. It requires: {check.requirement} (found: {check.detail})."
+            )
+            yield Notice(code, text, advice=check._advice)
 
 
 def check_light_map(mapped: MapSummary, limits: SimulatorLimits) -> Iterator[Check]:
     yield verdict(
-        f"light even to ±{100 * limits.uniformity:g} % of its mean",
+        f"irradiance uniform to ±{100 * limits.uniformity:g} % of its mean",
         mapped.spread <= limits.uniformity,
         f"{100 * mapped.lowest:+.1f} to {100 * mapped.highest:+.1f} % over {mapped.points} points",
     )
     if limits.grid:
-        requirement = f"light map's points at most {1000 * limits.grid:g} mm apart"
+        requirement = f"points of the irradiance map at most {1000 * limits.grid:g} mm apart"
         if mapped.spacing is None:
             yield Check(requirement, "not checked", "the spacing is not stated")
         else:

@@ -6,7 +6,7 @@ import pandas as pd
 from analysis.base.arrays import Flags, Floats, floats
 from analysis.base.errors import InputError, UnsupportedError
 from analysis.base.notices import Notice
-from analysis.data.channels import FLUID_TEMPERATURES, PLANES, STAGNANT
+from analysis.data.channels import FLUID_TEMPERATURES, PLANES, STAGNANT, in_words
 from analysis.data.dataset import Dataset
 from analysis.data.declared import seconds_at
 from analysis.data.derived import air_channels
@@ -39,12 +39,14 @@ def operating_rows(data: Dataset, wanted: Flags, warnings: list[Notice]) -> pd.D
     )
     rows = rows.dropna()
     if len(rows) < 2:
-        raise UnsupportedError("there are no rows with flow and every reading")
+        raise UnsupportedError(
+            "at no time is there flow together with a valid reading of every sensor"
+        )
     rows = _with_angles(rows, data, warnings)
     steep = (floats(rows, "incidence") > STEEPEST) & (beam_of(rows) >= DARK)
     rows = rows.assign(breaks=rows["breaks"] + np.cumsum(steep))[~steep]
     if len(rows) < 2:
-        raise UnsupportedError(f"the incidence is never under {STEEPEST:.0f}°")
+        raise UnsupportedError(f"the incidence angle is never under {STEEPEST:.0f}°")
     time = floats(rows, "time")
     broken = (np.diff(rows["breaks"]) > 0) | (np.diff(time) > row_durations(time)[:-1])
     stretch = np.cumsum(np.r_[False, broken])
@@ -78,7 +80,11 @@ def _without_patchy_channels(rows: pd.DataFrame, warnings: list[Notice]) -> pd.D
     valid = rows["power"].count()
     patchy = [n for n in ("wind", "long_wave") if n in rows and rows[n].count() < _MOSTLY * valid]
     warnings += (
-        Notice("patchy-channel", f"Channel {name} is missing in most rows, and was not used.")
+        Notice(
+            "patchy-channel",
+            f"The {in_words(name)} is missing in most rows, and was not used.",
+            advice=f"Check channel {name}.",
+        )
         for name in patchy
     )
     return rows.drop(columns=patchy)
@@ -102,8 +108,11 @@ def _with_angles(rows: pd.DataFrame, data: Dataset, warnings: list[Notice]) -> p
             warnings.append(
                 Notice(
                     "incidence-assumed",
-                    "The incidence is taken as 0°. Unless the collector tracked the sun, add "
-                    "[site] and [mount], or an incidence channel.",
+                    "The incidence angle is not known, and is taken as 0°.",
+                    advice=(
+                        "Unless the collector tracked the sun, add [site] and [mount], or an "
+                        "incidence channel."
+                    ),
                 )
             )
     return rows.assign(**{name: np.abs(values) for name, values in angles.items()})

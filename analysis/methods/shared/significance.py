@@ -27,7 +27,9 @@ def solve_significant(
             break
         dropped |= weakest
     if (ratio := solution.t_ratio("eta0_b")) < LEAST_T_RATIO:
-        raise UnsupportedError(f"the data does not determine eta0_b (T-ratio {ratio:.1f})")
+        raise UnsupportedError(
+            f"the data does not determine the peak efficiency η0,b (T-ratio {ratio:.1f})"
+        )
     return solution, dropped
 
 
@@ -39,5 +41,5 @@ def _weakest(solution: Solution, least_ratios: Mapping[str, float]) -> dict[str,
         slight = f"it is not significant (T-ratio {ratios[name]:.1f}, under {LEAST_T_RATIO:g})"
         return {name: "it came out negative" if ratios[name] < 0 else slight}
     if "a2" in ratios and solution.t_ratio("a1") < LEAST_T_RATIO:
-        return {"a2": "the data cannot tell it from a1"}
+        return {"a2": "the data cannot separate it from a1"}
     return {}

@@ -87,11 +87,11 @@ def identifiable_terms(rows: pd.DataFrame, form: str, near_ambient: bool = False
     """
     lit = rows[beam_of(rows) >= DARK]
     if lit.empty:
-        raise UnsupportedError("there is no beam of light while the fluid flows")
+        raise UnsupportedError("there is no beam irradiance while the fluid flows")
     low, high = usual_range(floats(rows, "t_mean") - floats(rows, "t_amb"))
     one_level = (
-        f"Tm − Ta only varies from {low:z.0f} to {high:z.0f} K, and the heat loss needs a "
-        f"range of {LEAST_EXCESS:.0f} K"
+        f"the mean fluid temperature above ambient (Tm − Ta) only varies from {low:z.0f} to "
+        f"{high:z.0f} K, and the heat loss needs a range of {LEAST_EXCESS:.0f} K"
     ) * (high - low < LEAST_EXCESS)
     if one_level and not (near_ambient and abs(high + low) / 2 <= LEAST_EXCESS):
         raise UnsupportedError(one_level)
@@ -112,14 +112,14 @@ def usual_range(values: Floats) -> tuple[float, float]:
 
 def _wind_lack(rows: pd.DataFrame) -> str:
     if "wind" not in rows:
-        return "there is no wind channel"
+        return "the wind speed was not measured"
     low, high = usual_range(rows["wind"].groupby(rows["time"] // _GUST).mean().to_numpy())
     return f"the wind stays {_near(low, high, 1)} m/s" * (high - low < LEAST_WIND)
 
 
 def _long_wave_lack(rows: pd.DataFrame) -> str:
     if "long_wave" not in rows:
-        return "there is no long_wave channel"
+        return "the long-wave irradiance was not measured"
     low, high = usual_range(_net_long_wave(rows))
     reason = f"the net long-wave irradiance stays {_near(low, high)} W/m²"
     return reason * (high - low < LEAST_LONG_WAVE)
@@ -127,10 +127,10 @@ def _long_wave_lack(rows: pd.DataFrame) -> str:
 
 def _diffuse_lack(rows: pd.DataFrame) -> str:
     if "diffuse" not in rows:
-        return "there is no beam or diffuse channel"
+        return "neither the beam nor the diffuse irradiance was measured"
     bright = rows[rows["irradiance"] >= DARK]
     low, high = usual_range(1 - beam_of(bright) / floats(bright, "irradiance"))
-    reason = f"the diffuse share stays {_near(100 * low, 100 * high)} %"
+    reason = f"the diffuse fraction stays {_near(100 * low, 100 * high)} %"
     return reason * (high - low < LEAST_DIFFUSE_SHARE)
 
 

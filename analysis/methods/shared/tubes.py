@@ -17,10 +17,13 @@ def with_modifier_of_tubes(data: Dataset, warnings: list[Notice]) -> Dataset:
         options = options.model_copy(update={"modifier": "biaxial" if has_planes else "table"})
     if options.modifier != "biaxial":
         angles = f", and give {' and '.join(PLANES)}, or [site] and [mount]" * (not has_planes)
-        text = (
-            f"The modifier has the {options.modifier} form, which is the same in every plane. That "
-            "of tubes is not, which can move η0,b by a fifth. "
-            f'Set modifier = "biaxial" in [analysis]{angles}.'
+        warnings.append(
+            Notice(
+                "tubes-not-biaxial",
+                f"The incidence angle modifier has the {options.modifier} form, which is the same "
+                "in every plane. That of tubes differs along and across them, so η0,b may be "
+                "wrong by up to 20 %.",
+                advice=f'Set modifier = "biaxial" in [analysis]{angles}.',
+            )
         )
-        warnings.append(Notice("tubes-not-biaxial", text))
     return replace(data, setup=setup.model_copy(update={"analysis": options}))

@@ -75,7 +75,9 @@ def rate_each_flow(selection: Selection, warnings: list[Notice]) -> list[FlowRat
             ratings.append(rating)
             used |= group if rating.fr_ta else group & at_ambient(selection.points)
     if not ratings:
-        raise UnsupportedError("no flow has a curve, or a point with the inlet at ambient")
+        raise UnsupportedError(
+            "no flow rate has an efficiency curve, or a point with the inlet at ambient temperature"
+        )
     selection.fits["flow_effect"] = used
     warnings += _large_leaks(ratings)
     return sorted(ratings, key=lambda rating: rating.mass_flow)
@@ -90,10 +92,13 @@ def _rated(group: Flags, selection: Selection, warnings: list[Notice]) -> FlowRa
         curves = {name: getattr(fit, name) for names in COEFFICIENTS.values() for name in names}
     except UnsupportedError as reason:
         if len(cold) < len(points):
-            notices = [Notice("flow-without-line", f"There is no curve: {reason}.")]
+            notices = [reason.as_notice("flow-without-line", "There is no curve")]
         curves, points = {}, cold
     if not (group & selection.nominal).any():  # whose own rating has said all this
-        warnings += (Notice("at-another-flow", f"At {flow:.3g} kg/s: {one}") for one in notices)
+        warnings += (
+            Notice("at-another-flow", f"At {flow:.3g} kg/s: {one.finding}", advice=one.advice)
+            for one in notices
+        )
     if points.empty:
         return None
     rating = FlowRating(mass_flow=float(points["mass_flow"].mean()), points=len(points), **curves)
@@ -117,8 +122,9 @@ def _large_leaks(ratings: list[FlowRating]) -> Iterator[Notice]:
     if abs(share := max(shares, key=abs, default=0.0)) > LARGE_LEAK:
         yield Notice(
             "large-leak",
-            f"The outlet's flow is {abs(share) * 100:.0f} % {'more' if share > 0 else 'less'} than "
-            "the inlet's. Check the ducts' joints, and both flowmeters and their units.",
+            f"The outlet's flow is {abs(share) * 100:.0f} % {'more' if share > 0 else 'less'} "
+            "than the inlet's.",
+            advice="Check the ducts' joints, and both flowmeters and their units.",
         )
 
 
@@ -127,12 +133,14 @@ def air_assumptions(data: Dataset) -> Iterator[Notice]:
     if is_inlet_the_ambient(data):
         yield Notice(
             "inlet-at-ambient",
-            "The inlet was not measured, and is taken to be at ambient, as in an open loop.",
+            "The inlet temperature was not measured, and is taken to be ambient, as in an open "
+            "loop.",
         )
     is_moist = data.measured.keys() & {"humidity", "dew_point"} or data.setup.fluid.heat_capacity
     if data.setup.heats_air and not is_moist:
         yield Notice(
             "air-taken-as-dry",
-            "The air is taken as dry. At 25 °C and 50 % humidity, a kg of it carries 0.8 % more "
-            "heat: give a channel humidity or dew_point.",
+            "The air is taken as dry. At 25 °C and 50 % humidity, a kilogram of air carries 0.8 % "
+            "more heat.",
+            advice="Give a channel humidity or dew_point.",
         )

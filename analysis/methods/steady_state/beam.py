@@ -17,8 +17,10 @@ def on_the_beam(data: Dataset) -> Dataset:
     if "diffuse" not in rows:
         notice = Notice(
             "all-light-as-beam",
-            "This trough has no beam or diffuse channel, so all of the irradiance is taken as "
-            "beam. If that is a pyranometer's reading, the efficiency is too low.",
+            "The beam irradiance on this trough was not measured separately, so all of the "
+            "irradiance is taken as beam. If it was measured with a pyranometer, the efficiency "
+            "is too low.",
+            advice="Add a beam or diffuse channel.",
         )
         return replace(data, warnings=[*data.warnings, notice])
     beam = rows["beam"] if "beam" in data.measured else rows["irradiance"] - rows["diffuse"]

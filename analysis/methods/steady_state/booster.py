@@ -81,9 +81,12 @@ def fit_booster(
     if not boosted.any():
         raise NotMeasuredError("no point with mirrors")
     if mirrors is None:
-        raise UnsupportedError("add [booster] with aperture_ratio and mirror_angle")
+        raise UnsupportedError(
+            "the size and angle of the mirrors are not stated",
+            advice="Add [booster] with aperture_ratio and mirror_angle.",
+        )
     if curves is None or not (curves.line.coefficients > 0).all():
-        raise UnsupportedError("there is no curve of the bare collector to compare with")
+        raise UnsupportedError("there is no curve of the collector without mirrors to compare with")
     boosted &= selection.normal & selection.nominal
     if not boosted.any():
         raise UnsupportedError("no point with mirrors is at normal incidence and the nominal flow")
@@ -94,8 +97,9 @@ def fit_booster(
         warnings.append(
             Notice(
                 "impossible-z",
-                f"Z {z.value:.2f} cannot be: mirrors give from {1 / r:.2f} to 1. Check "
-                "aperture_ratio, and that the pyranometer sees no reflected light.",
+                f"The mirror factor Z is {z.value:.2f}, which is not physically possible: these "
+                f"mirrors give from {1 / r:.2f} to 1.",
+                advice="Check aperture_ratio, and that the pyranometer sees no reflected light.",
             )
         )
 
@@ -133,7 +137,7 @@ def _reflectivity(
         warnings.append(
             Notice(
                 "no-reflectivity",
-                "No mirror reflectivity: it needs b0, from an incidence angle test.",
+                "No mirror reflectivity is given: it needs b0, from an incidence angle test.",
             )
         )
         return None
@@ -142,8 +146,8 @@ def _reflectivity(
         warnings.append(
             Notice(
                 "no-reflectivity",
-                f"No mirror reflectivity: reflected rays arrive at {reflected:.0f}°, "
-                "where b0 does not give K.",
+                f"No mirror reflectivity is given: reflected rays arrive at {reflected:.0f}°, "
+                "where the b0 equation for the incidence angle modifier does not hold.",
             )
         )
         return None
@@ -153,8 +157,8 @@ def _reflectivity(
         warnings.append(
             Notice(
                 "impossible-reflectivity",
-                f"A reflectivity of {reflectivity.value:.2f} cannot be. Check [booster], and that "
-                "the pyranometer sees no reflected light.",
+                f"A reflectivity of {reflectivity.value:.2f} is not physically possible.",
+                advice="Check [booster], and that the pyranometer sees no reflected light.",
             )
         )
     return reflectivity

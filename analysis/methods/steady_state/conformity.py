@@ -7,6 +7,7 @@ import pandas as pd
 
 from analysis.base.arrays import Flags, floats
 from analysis.base.phrases import count, duration
+from analysis.data.channels import in_words
 from analysis.data.dataset import Dataset
 from analysis.data.profile import Plan
 from analysis.data.sampling import row_durations
@@ -62,15 +63,18 @@ def _incidence(points: pd.DataFrame, data: Dataset) -> Check:
     if "incidence" not in data.rows and not (data.is_log and data.setup.site and data.setup.mount):
         return Check(requirement, "not checked", "not measured, and taken as 0°")
     if points["incidence"].max() > data.profile.conditions.most_incidence:  # only tubes' can be
-        requirement = f"modifier within {100 * FOR_TUBES:g} % of 1"
+        requirement = f"incidence angle modifier within {100 * FOR_TUBES:g} % of 1"
     return Check(requirement, "met", f"up to {points['incidence'].max():.1f}°")
 
 
 def _steadiness(points: pd.DataFrame, data: Dataset) -> Check:
     limits = data.profile.steadiness
-    requirement = f"steady for {duration(limits.period)} after {duration(limits.preconditioning)}"
+    requirement = (
+        f"steady for {duration(limits.period)} after {duration(limits.preconditioning)} of "
+        "preconditioning"
+    )
     if not data.is_log:
-        return Check(requirement, "not checked", "a table of points holds no history")
+        return Check(requirement, "not checked", "a table of points has no readings over time")
     if points.empty:
         return Check(requirement, "not checked", "no points")
     if missed := missed_by_chosen_periods(points, data):
@@ -78,8 +82,12 @@ def _steadiness(points: pd.DataFrame, data: Dataset) -> Check:
     if unseen := [
         name for name in data.constants if name.replace("volume", "mass") in limits.bands
     ]:
-        return Check(requirement, "not checked", f"{', '.join(unseen)} not logged; all else steady")
-    return Check(requirement, "met", f"within the bands of {data.profile.name}")
+        return Check(
+            requirement,
+            "not checked",
+            f"{', '.join(map(in_words, unseen))} not logged; all else steady",
+        )
+    return Check(requirement, "met", f"within the permitted deviations of {data.profile.name}")
 
 
 def missed_by_chosen_periods(points: pd.DataFrame, data: Dataset) -> list[str]:
@@ -109,8 +117,8 @@ def _period_length(
     period = float((points["end"] - points["start"]).min()) + interval
     met = period + interval >= multiple * time_constant  # a period is a whole number of rows
     detail = f"period {period:.0f} s, time constant {time_constant:.0f} s"
-    remedy = "" if met else "; state time_constant in [collector] to lengthen the period"
-    yield verdict(requirement, met, detail + remedy)
+    advice = "State time_constant in [collector] to lengthen the period."
+    yield verdict(requirement, met, detail, advice)
 
 
 def _plan(points: pd.DataFrame, plan: Plan) -> Iterator[Check]:
@@ -128,10 +136,14 @@ def _plan(points: pd.DataFrame, plan: Plan) -> Iterator[Check]:
         return
     if (limit := plan.ambient_spread) is not None:
         spread = np.ptp(floats(points, "t_amb"))
-        yield verdict(f"ambient spread under {limit:g} K", spread < limit, f"{spread:.1f} K")
+        yield verdict(
+            f"ambient temperature range under {limit:g} K", spread < limit, f"{spread:.1f} K"
+        )
     if (limit := plan.least_rise) is not None:
         rise = points["t_rise"].min()
-        yield verdict(f"rise of at least {limit:g} K", rise >= limit, f"smallest {rise:.2f} K")
+        yield verdict(
+            f"temperature rise of at least {limit:g} K", rise >= limit, f"smallest {rise:.2f} K"
+        )
     if (limit := plan.lowest_level_within) is not None:
         nearest = min((points[t] - points["t_amb"]).abs().min() for t in ("t_in", "t_mean"))
         yield verdict(

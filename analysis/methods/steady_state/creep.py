@@ -35,7 +35,14 @@ def outlet_drifts(rows: pd.DataFrame, starts: Floats, ends: Floats) -> Floats:
 
 def creep(rows: Mapping[str, Floats], interval: float) -> Criterion:
     per_minute = _share_per_minute(outlet_drift(rows, interval), rows)
-    return Criterion("t_out to stop creeping", per_minute, MOST_CREEP, "%/min", "creep", "t_out")
+    return Criterion(
+        "t_out to reach its final value",
+        per_minute,
+        MOST_CREEP,
+        "%/min",
+        "creep",
+        "t_out",
+    )
 
 
 def without_creeping_starts(rows: pd.DataFrame, periods: list[Period]) -> list[Period]:

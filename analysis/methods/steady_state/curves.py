@@ -102,7 +102,7 @@ def fit_curves(points: pd.DataFrame, collector: Collector, warnings: list[Notice
     )
     curve = fit(levels=level_count(floats(points, "t_in")), warnings=notices)
     if curve.a2 and (has_notice("impossible-curve", notices) or curve.a1 < -curve.u95["a1"]):
-        text = "a2 is set to 0: over these levels, the data cannot tell it from a1."
+        text = "a2 is set to 0: over this temperature range, the data cannot separate it from a1."
         curve, notices = fit(levels=1, warnings=[]), [Notice("too-few-levels-for-a2", text)]
     quadratic = curve.regression
     require_possible(

@@ -9,6 +9,7 @@ import pandas as pd
 from analysis.base.arrays import Flags, Floats, floats
 from analysis.base.notices import Notice
 from analysis.base.phrases import some
+from analysis.data.channels import in_words
 from analysis.methods.steady_state.curves import Curves, terms_of
 from analysis.methods.steady_state.selection import Selection
 from analysis.methods.steady_state.weather import in_reference_weather
@@ -70,27 +71,31 @@ def diagnose(
         warnings.append(
             Notice(
                 "outlier",
-                f"Outlier: point {some(numbers)}, up to {furthest:.3f} off the curve. It is still "
-                "in the fit; to leave it out, give a reason in [[exclude]].",
+                f"Outlier: point {some(numbers)} is up to {furthest:.3f} in efficiency off the "
+                "curve. It is still in the fit.",
+                advice="To leave it out, give a reason in [[exclude]].",
             )
         )
     if (rms := math.sqrt(np.mean(residuals**2))) > WIDE:
         warnings.append(
             Notice(
                 "wide-scatter",
-                f"The points scatter by {rms:.3f} about the curve, which is far more than usual. "
-                "If the angle or the mirrors changed, map the channels incidence and boosters.",
+                f"The points scatter by {rms:.3f} in efficiency about the curve, which is far "
+                "more than usual.",
+                advice=(
+                    "If the angle or the mirrors changed, map the channels incidence and boosters."
+                ),
             )
         )
     trends = _trends(as_measured[~outlying], design[~outlying])
     for trend in trends:
         if trend.p_value < FALSE_ALARMS / len(trends) and abs(trend.change) > 2 * notable:
-            against = trend.against.replace("order", "the order of the points")
+            against = in_words(trend.against).replace("order", "order of the points")
             warnings.append(
                 Notice(
                     "residual-trend",
-                    f"The residuals follow {against}, by {trend.change:+.3f} of efficiency across "
-                    "its range. The curve leaves that out.",
+                    f"The residuals follow the {against}: across its range, the efficiency "
+                    f"changes by {trend.change:+.3f}. The curve does not describe this effect.",
                 )
             )
     return Diagnostics(

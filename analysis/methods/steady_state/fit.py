@@ -94,12 +94,13 @@ def _warnings(selection: Selection, sections: Sections, data: Dataset) -> Iterat
     for defect, group in points[~(selection.sound | named_by_the_reader)].groupby(
         "defect", sort=False
     ):
-        yield Notice("point-left-out", f"Point {some(group.index + 1)} left out ({defect}).")
+        yield Notice("point-left-out", f"Point {some(group.index + 1)} is left out ({defect}).")
     if impossible := int((floats(points, "efficiency")[selection.sound] > 1).sum()):
         yield (
             Notice(
                 "efficiency-above-one",
-                f"The efficiency is above 1 at {count(impossible, 'point')}. "
-                "Check the area and the units of flow and irradiance.",
+                f"The efficiency is above 1 at {count(impossible, 'point')}, which is not "
+                "physically possible.",
+                advice="Check the area and the units of flow and irradiance.",
             )
         )

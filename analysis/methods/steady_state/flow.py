@@ -52,15 +52,20 @@ def fit_flow_effect(selection: Selection, warnings: list[Notice]) -> list[FlowEf
             rate = float(selection.points["capacity_rate"][group].mean())
             f_prime_ul(fit.coefficients[1], rate)
         except UnsupportedError as reason:
-            refusals.append(f"at {flow:.3g} kg/s, {reason}")
+            refusals.append(f"at {flow:.3g} kg/s, {reason.reason}")
         else:
             lines.append(_Line(float(flows[group].mean()), rate, fit))
             used |= group
     if len(lines) < 2:
-        raise UnsupportedError("it needs a line at two flows, but " + "; ".join(refusals[:3]))
+        raise UnsupportedError(
+            "it needs an efficiency line at two flow rates, but " + "; ".join(refusals[:3])
+        )
     if refusals:
         warnings.append(
-            Notice("flow-without-line", f"The flow effect has no line {'; '.join(refusals[:3])}.")
+            Notice(
+                "flow-without-line",
+                f"The flow effect has no efficiency line {'; '.join(refusals[:3])}.",
+            )
         )
     selection.fits["flow_effect"] = used
     return [_effect(line, lines[0]) for line in sorted(lines, key=lambda line: line.mass_flow)]

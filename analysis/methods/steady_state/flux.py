@@ -44,9 +44,10 @@ class FluxIndependence:
             yield (
                 Notice(
                     "flux-dependence",
-                    f"One curve does not hold at all fluxes: from {self.low:.0f} to "
-                    f"{self.high:.0f} W/m² the efficiency changes by {self.change.value:+.3f} "
-                    "beyond it. Check the sensors' zero and the lamps' spectrum.",
+                    f"One curve does not hold at all irradiance levels: from {self.low:.0f} to "
+                    f"{self.high:.0f} W/m², the efficiency changes by {self.change.value:+.3f} "
+                    "more than the curve predicts.",
+                    advice="Check the sensors' zero and the lamps' spectrum.",
                 )
             )
 
@@ -64,16 +65,20 @@ def judge_flux_independence(selection: Selection) -> FluxIndependence:
     low, high = float(irradiance.min()), float(irradiance.max())
     inlet_levels = level_count(floats(points, "t_in"))
     if inlet_levels < 2:
-        raise UnsupportedError("at one inlet level, flux cannot be told from heat loss")
+        raise UnsupportedError(
+            "at one inlet level, the effect of irradiance cannot be separated from the heat loss"
+        )
     across = irradiance * (irradiance - irradiance.mean()) / (high - low)
     regressors = [across, irradiance, -excess, *([-(excess**2)] if inlet_levels > 2 else [])]
     heat = floats(points, "efficiency") * irradiance
     if selection.collector.is_unglazed:  # the weather's terms must not take up the flux's effect
         regressors = [across, *fit_weather(points, selection.collector).fit.design.T * irradiance]
     if len(points) < len(regressors) + LEAST_FREEDOM:
-        raise UnsupportedError(f"too few points ({len(regressors) + LEAST_FREEDOM} needed)")
+        raise UnsupportedError(
+            f"there are too few points ({len(regressors) + LEAST_FREEDOM} needed)"
+        )
     if np.linalg.matrix_rank(np.array(regressors)) < len(regressors):
-        raise UnsupportedError("flux and inlet temperature were only ever changed together")
+        raise UnsupportedError("irradiance and inlet temperature were always changed together")
 
     fit = least_squares(heat, *regressors)
     selection.fits["flux_independence"] = selection.candidates

@@ -59,7 +59,8 @@ def fit_incidence(
         warnings += _about_diffuse_light(oblique, outdoors, has_b0=found.b0 is not None)
     if left_out := int(short_of_beam(selection).sum()):
         text = (
-            f"K leaves out {count(left_out, 'point')} with over {MOSTLY_DIFFUSE:.0%} diffuse light."
+            f"The incidence angle modifier K leaves out {count(left_out, 'point')} with over "
+            f"{MOSTLY_DIFFUSE:.0%} diffuse light."
         )
         warnings.append(Notice("k-without-diffuse-points", text))
     if isinstance(fit, TableFit):
@@ -78,7 +79,7 @@ def _law_that_holds(selection: Selection, curves: Curves | None) -> tuple[LawFit
     angles = floats(points, "incidence")[oblique]
     if not (angles := angles[angles <= STEEPEST]).size:
         raise UnsupportedError(
-            f"no point up to {STEEPEST:.0f}° can be set against one at normal incidence"
+            f"no point up to {STEEPEST:.0f}° can be compared with one at normal incidence"
         )
     references[references] = alike(points[oblique], points[references]).any(axis=0)
     law = LawFit(points[oblique], points[references], points[selection.candidates], curves)
@@ -100,7 +101,9 @@ def _by_law(fit: LawFit, selection: Selection) -> Incidence:
     table = [_AT_NORMAL, *fit.rows]
     if selection.collector.kind == "trough":  # which takes no diffuse light, and follows no law
         return Incidence(fit.b0, table, fit.measured_k50)
-    basis = "Kd is not measured. It is 1/(1 + b0), the mean of the law of b0 over an even sky."
+    basis = (
+        "Kd is not measured. It is 1/(1 + b0), the mean of the b0 equation over an isotropic sky."
+    )
     return Incidence(fit.b0, table, fit.k50, fit.kd, kd_basis=basis + _of_the_beam(fit))
 
 
@@ -109,15 +112,17 @@ def _by_tables(fit: TableFit) -> Incidence:
     if (kd := fit.kd) is None:
         return Incidence(None, table, k50_longitudinal=fit.k50(along=True))
     basis = (
-        f"Kd is not measured. It is the mean of {'KL·KT' if fit.is_biaxial else 'K'} over an even "
-        "sky. Beyond its last angle, a table falls as a flat cover's does up to 80°, and then "
-        f"straight to 0 at 90°.{_of_the_beam(fit)}"
+        f"Kd is not measured. It is the mean of {'KL·KT' if fit.is_biaxial else 'K'} over an "
+        "isotropic sky. Beyond the last measured angle, K is taken to fall like that of a flat "
+        f"glass cover up to 80°, and then linearly to 0 at 90°.{_of_the_beam(fit)}"
     )
     return Incidence(None, table, fit.k50(), kd, fit.k50(along=True), basis, fit.filled_rows)
 
 
 def _of_the_beam(fit: LawFit | TableFit) -> str:
-    return " K is the beam's: diffuse light was taken out with this Kd." * fit.is_of_the_beam
+    return (
+        " K is for beam irradiance: the diffuse part was removed with this Kd." * fit.is_of_the_beam
+    )
 
 
 def _about_the_points(
@@ -126,20 +131,21 @@ def _about_the_points(
     if unmatched:
         yield Notice(
             "b0-without-reference",
-            f"b0: {count(unmatched, 'point')} had no point at normal incidence with the same "
-            "inlet temperature. The curve's intercept was used, which can move b0 by 0.01.",
+            f"For the incidence angle modifier, {count(unmatched, 'point')} had no point at "
+            "normal incidence with the same inlet temperature. The curve's intercept was used, "
+            "which can change b0 by 0.01.",
         )
     if curves is None:
         yield Notice(
             "b0-without-loss",
-            "b0 is not corrected for heat loss, for want of an efficiency curve. The inlet was "
-            f"up to {np.abs(excess_temperature(oblique)).max():.1f} K from ambient.",
+            "b0 is not corrected for heat loss, because there is no efficiency curve. The inlet "
+            f"was up to {np.abs(excess_temperature(oblique)).max():.1f} K from ambient.",
         )
     if not has_scatter:
         yield Notice(
             "k-scatter-assumed",
-            "No point was repeated, so the interval of K assumes that each point's heat scatters "
-            f"by {USUAL_SCATTER:g} W/m².",
+            "No point was repeated, so the uncertainty of K assumes that each point's power "
+            f"scatters by {USUAL_SCATTER:g} W/m².",
         )
 
 
@@ -153,9 +159,12 @@ def _about_diffuse_light(oblique: pd.DataFrame, outdoors: bool, has_b0: bool) ->
     else:
         return
     if has_b0:
-        text = f"b0 and K are for the total irradiance, {light}. The beam's own b0 is larger."
+        text = (
+            f"b0 and K are for the total irradiance, {light}. For beam irradiance alone, b0 is "
+            "larger."
+        )
     else:
-        text = f"K is for the total irradiance, {light}. The beam's own K varies more."
+        text = f"K is for the total irradiance, {light}. For beam irradiance alone, K varies more."
     yield Notice("b0-with-diffuse", text)
 
 
@@ -164,14 +173,17 @@ def _about_b0(found: Incidence, kind: str | None) -> Iterator[Notice]:
     if not -0.05 < found.b0.value < 0.6:
         yield Notice(
             "unusual-b0",
-            f"b0 {found.b0.value:.2f} is unusual. Check that the angle is the incidence and not "
-            "the stand's turn, and that the irradiance is measured in the collector's plane.",
+            f"The incidence angle coefficient b0 of {found.b0.value:.2f} is unusual.",
+            advice=(
+                "Check that the angle is the incidence angle and not the stand's position, and "
+                "that the irradiance is measured in the collector's plane."
+            ),
         )
     if _is_single(angles := np.array([r.angle for r in found.table[1:] if r.angle <= STEEPEST])):
         yield Notice(
             "b0-from-one-angle",
             f"b0 is from a single angle ({angles.mean():.1f}°), which cannot show whether K "
-            "follows its law. That is enough for an ordinary flat plate.",
+            "follows the b0 equation. That is enough for an ordinary flat plate.",
         )
     if kind == "evacuated":
         yield _plane_unknown(kind)
@@ -181,28 +193,38 @@ def _plane_unknown(kind: str | None) -> Notice:
     set_kind = 'set kind = "evacuated" in [collector], and ' * (kind != "evacuated")
     return Notice(
         "plane-unknown",
-        f"Kd takes K to be the same in every plane. For tubes it is not: {set_kind}give "
-        "incidence_transversal and incidence_longitudinal, or [site] and [mount] for a log.",
+        "Kd assumes that the incidence angle modifier K is the same in every plane, which is not "
+        "true of tubes.",
+        advice=(
+            f"To separate the planes, {set_kind}give incidence_transversal and "
+            "incidence_longitudinal, or [site] and [mount] for a log."
+        ),
     )
 
 
 def _about_the_tables(found: Incidence, fit: TableFit, kind: str | None) -> Iterator[Notice]:
-    why = "its law does not describe tubes" if fit.is_biaxial else "K does not follow its law"
-    yield Notice("no-b0", f"No b0: {why}. Take K from the table.")
+    why = (
+        "the b0 equation does not describe tubes"
+        if fit.is_biaxial
+        else "K does not follow the b0 equation"
+    )
+    yield Notice(
+        "no-b0", f"No b0 is given: {why}. The incidence angle modifier K is given as a table."
+    )
     if not fit.is_biaxial:
         yield _plane_unknown(kind)
     if found.kd is None:
-        yield Notice("no-kd", "No Kd: it needs K across the tubes too.")
+        yield Notice("no-kd", "No Kd is given: the diffuse modifier needs K across the tubes too.")
     if fit.assumes_glass:
         yield Notice(
             "longitudinal-assumed",
-            "The points do not show K along the tubes. It is taken as that of usual glass, with "
-            f"b0 {GLASS_B0:g}, and the intervals allow for that.",
+            "The points do not show K along the tubes. It is taken as that of ordinary glass, "
+            f"with b0 {GLASS_B0:g}, and the uncertainties allow for that.",
         )
     along = (row.k for row in found.table if row.plane == "longitudinal")
     if any(k.value - k.u95 > _MOST_ALONG for k in along):
         yield Notice(
             "planes-swapped",
-            "K along the tubes is clearly above 1, which is usual only across them. Check the "
-            "two planes' channels, and tubes in [analysis].",
+            "K along the tubes is clearly above 1, which is usual only across them.",
+            advice="Check the two planes' channels, and tubes in [analysis].",
         )

@@ -70,17 +70,17 @@ def fit_indicative(
         warnings.append(
             Notice(
                 "indicative",
-                f"The indicative curve is no rating. It rests on the {found.stretches} calmest "
-                f"stretches of the log, in which {data.profile.name} would need: {missed}.",
+                f"The indicative curve is not a rating. It is fitted to the {found.stretches} "
+                "steadiest periods of the log, which do not meet these requirements of "
+                f"{data.profile.name}: {missed}.",
             )
         )
         warnings += about_the_weather
         return found
     if refusal and steady.empty:
         warnings.append(
-            Notice(
-                "no-indicative",
-                f"The calmest stretches, taken as points, give no curve either: {refusal}.",
+            refusal.as_notice(
+                "no-indicative", "The steadiest periods of the log give no indicative curve either"
             )
         )
     return None

@@ -8,7 +8,7 @@ import numpy as np
 from analysis.base.arrays import floats
 from analysis.base.notices import Notice, hint
 from analysis.base.phrases import duration
-from analysis.data.channels import CHANNELS
+from analysis.data.channels import in_words
 from analysis.data.dataset import Dataset
 from analysis.data.declared import moment_in_words
 from analysis.data.profile import Steadiness
@@ -86,7 +86,7 @@ class Judge:
 
 def explain_lack_of_points(data: Dataset, warnings: list[Notice]) -> NearestMiss | None:
     """For a log with no steady period in the light."""
-    lead = "No steady period was found in the light"
+    lead = "No steady period was found while the collector was irradiated"
     if (stretches := stretches_of(data)).empty:
         warnings.append(Notice("no-steady-period", f"{lead}: {_why_no_stretch(data)}."))
         return None
@@ -97,13 +97,14 @@ def explain_lack_of_points(data: Dataset, warnings: list[Notice]) -> NearestMiss
     start = max(end - data.profile.steadiness.period, float(data.rows["time"].iloc[0]))
     missed = judge.missed_in([(end, end)])
     lack = (
-        "; ".join(map(str, missed)) or "rows with flow that nothing excludes, all the time before"
+        "; ".join(map(str, missed))
+        or "unbroken flow, with no excluded readings, before and during the period"
     )
     warnings.append(
         Notice(
             "no-steady-period",
-            f"{lead}. The nearest miss ends {moment_in_words(end, data)}. "
-            f"{data.profile.name} needs: {lack}.",
+            f"{lead}. The period that comes nearest ends {moment_in_words(end, data)}. It does "
+            f"not meet these requirements of {data.profile.name}: {lack}.",
         )
     )
     remedies = "; ".join(dict.fromkeys(_REMEDIES[one.channel] for one in missed)) or _REMEDIES[""]
@@ -121,11 +122,11 @@ def _why_no_stretch(data: Dataset) -> str:
     if len(data.rows) < LEAST_ROWS:
         return f"there are too few rows ({len(data.rows)})"
     if not (working := data.working).any():
-        return "no row has flow, light and every reading at once"
+        return "at no time are there flow, irradiance and valid readings of every sensor together"
     seconds = row_durations(floats(data.rows, "time"))[working].sum()
     return (
-        f"a point needs {duration(data.profile.steadiness.span)} of unbroken flow and light, and "
-        f"the log has {duration(seconds)} in all, in short pieces"
+        f"a point needs {duration(data.profile.steadiness.span)} of unbroken flow and irradiance, "
+        f"and the log has {duration(seconds)} in all, in short pieces"
     )
 
 
@@ -134,9 +135,9 @@ def _in_words(criterion: Criterion, limits: Steadiness) -> Missed:
     if criterion.code == "span":
         whole, held = limits.span / 60, max(0.0, limits.span - observed) / 60
         return Missed(f"unbroken readings for {duration(limits.span)}", "", whole, held, "min")
-    unit = criterion.unit.replace("^2", "²")
+    unit = criterion.unit
     if criterion.code == "lost":
         return Missed(f"at most {limit:g} % of the readings lost", "", limit, observed, unit)
     what = "drift under " if criterion.code == "drift" else "steady within ±"
-    requirement = f"{CHANNELS[channel].label.lower()} {what}{limit:.3g} {unit}"
+    requirement = f"{in_words(channel)} {what}{limit:.3g} {unit}"
     return Missed(requirement, channel, limit, observed, unit)

@@ -46,8 +46,9 @@ def _of_tubes(selection: Selection, data: Dataset, warnings: list[Notice]) -> Fl
     except UnsupportedError:
         if (aslant := selection.candidates & ~square).any():
             text = (
-                f"The rating takes points at up to {angle[aslant].max():.0f}°, where the modifier "
-                f"of tubes may be far from 1. Too few points lie within {SQUARE:.0f}° to check it."
+                f"The rating takes points at up to {angle[aslant].max():.0f}°, where the incidence "
+                "angle modifier of tubes may be far from 1. Too few points lie within "
+                f"{SQUARE:.0f}° to check it."
             )
             warnings.append(Notice("modifier-unchecked", text))
         return selection.normal

@@ -6,7 +6,7 @@ import pandas as pd
 from analysis.base.arrays import Floats, floats
 from analysis.base.notices import Notice, hint
 from analysis.base.phrases import count, duration
-from analysis.data.channels import FLOWS, FLUID_TEMPERATURES, STAGNANT, UNFOCUSED
+from analysis.data.channels import FLOWS, FLUID_TEMPERATURES, STAGNANT, UNFOCUSED, in_words
 from analysis.data.dataset import Dataset
 from analysis.data.derived import air_channels, disagree
 from analysis.data.sampling import period_of, row_durations
@@ -58,8 +58,9 @@ def _search(data: Dataset, warnings: list[Notice]) -> list[tuple[float, float]]:
         warnings.append(
             Notice(
                 "period-lengthened",
-                f"Rows are {duration(interval)} apart, so each steady period was lengthened to "
-                f"{duration(limits.period)}. Variation between rows cannot be seen.",
+                f"The readings are {duration(interval)} apart, so each steady period was "
+                f"lengthened to {duration(limits.period)}. Variation between readings cannot be "
+                "seen.",
             )
         )
     periods = find_periods(data.rows, limits, data.setup.collector.area)
@@ -74,8 +75,9 @@ def _search(data: Dataset, warnings: list[Notice]) -> list[tuple[float, float]]:
         warnings.append(
             hint(
                 "creeping-periods",
-                f"Left out: {count(dropped, 'steady period')} in which the outlet still crept "
-                "towards a later one. To take them too, set keep_creeping = true in [analysis].",
+                f"Left out: {count(dropped, 'steady period')} in which the outlet temperature was "
+                "still creeping towards its final value. To use them too, set keep_creeping = "
+                "true in [analysis].",
             )
         )
     return settled
@@ -90,7 +92,7 @@ def _average(rows: pd.DataFrame, data: Dataset, periods: list[tuple[float, float
     if "exclude" in data.rows:  # the search of a log takes no such period
         set_aside = np.isin(points.index, period[floats(data.rows, "exclude") == 1])
         why = (
-            "it holds rows that are left out"
+            "it contains readings that are left out"
             if data.has_chosen_periods
             else "its step was repeated"
         )
@@ -104,9 +106,9 @@ def _defect(row: "pd.Series[float]", data: Dataset) -> str:
     needed = [name for name in data.measured if name in _IN_A_TABLE]
     needed += air_channels(data.measured, data.fluid)
     if missing := [name for name in dict.fromkeys([*needed, "irradiance"]) if np.isnan(row[name])]:
-        return f"no reading of {', '.join(missing)}"
+        return f"no reading of {', '.join(map(in_words, missing))}"
     if np.isnan(row["power"]):
-        return "its temperature is outside the fluid's table"
+        return "its temperature is outside the range of the fluid's properties"
     if row.get("include", 1) != 1 or row.get("exclude", 0) != 0:
         return "excluded in the file"
     if row["mass_flow"] < STAGNANT * data.setup.collector.area:

@@ -83,7 +83,8 @@ def find(
         warnings.append(
             Notice(
                 "loss-outside-profile",
-                "The heat loss behind the other results is from points outside the profile.",
+                "The other results are corrected with a heat loss from points that do not meet "
+                "the required test conditions.",
             )
         )
         warnings += about_curves
@@ -116,7 +117,9 @@ class _Attempts:
         except NotMeasuredError as absence:
             self._not_measured.append(f"{title} ({absence})")
         except UnsupportedError as reason:
-            self._warnings.append(Notice("section-withheld", f"No {title} result: {reason}."))
+            self._warnings.append(
+                reason.as_notice("section-withheld", f"No {title} result is given")
+            )
         return None
 
     def close(self) -> None:
@@ -148,8 +151,8 @@ def _flows(
 def fit_rating(selection: Selection, warnings: list[Notice]) -> Curves:
     if selection.lit.any() and not (selection.lit & selection.nominal).any():
         raise UnsupportedError(
-            f"no point is within 10 % of the nominal flow of {selection.nominal_flow:.3g} kg/s; "
-            "set nominal_flow in [analysis]"
+            f"no point is within 10 % of the nominal flow of {selection.nominal_flow:.3g} kg/s",
+            advice="Set nominal_flow in [analysis].",
         )
     curves = fit_curves(selection.points[selection.rating], selection.collector, warnings)
     selection.fits["steady_state"] = selection.rating

@@ -114,7 +114,7 @@ class Selection:
         )
 
     def _reasons(self, index: int) -> list[str]:
-        return list(self._obstacles(index)) or ["its group of points supports no fit"]
+        return list(self._obstacles(index)) or ["there are too few comparable points for a fit"]
 
     def _obstacles(self, index: int) -> Iterator[str]:
         point = self.points.iloc[index]
@@ -126,7 +126,10 @@ class Selection:
         if not self.bare[index]:
             yield "mirrors are fitted"
         if np.isfinite(self.nominal_flow) and not at_flow(point["mass_flow"], self.nominal_flow):
-            yield f"flow {point['mass_flow']:.3g} kg/s is not the nominal {self.nominal_flow:.3g}"
+            yield (
+                f"flow {point['mass_flow']:.3g} kg/s is not the nominal {self.nominal_flow:.3g} "
+                "kg/s"
+            )
         for condition in self.conditions:
             if condition.breached[index] and not self.in_conditions[index]:
                 value = f"{condition.values[index]:.4g} {condition.unit}"

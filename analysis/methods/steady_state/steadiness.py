@@ -8,12 +8,21 @@ import numpy as np
 
 from analysis.base.arrays import Flags, Floats
 from analysis.base.phrases import duration
-from analysis.data.channels import CHANNELS
+from analysis.data.channels import CHANNELS, in_words
 from analysis.data.profile import Steadiness
 from analysis.data.sampling import GAP
 
 NEEDED = ("power", "irradiance", "t_amb")  # a row without one of these is no reading
 MOST_LOST = 0.05  # share of a period's rows
+# By a criterion's code: what a run waits for, where the criterion's name does not say so.
+_AWAITED = {
+    "band": "to be steady",
+    "drift": "to stop drifting",
+    "settled": "to settle",
+    "span": "the hold time to pass",
+    "soak": "the soak time to pass",
+    "lost": "fewer lost readings",
+}
 
 
 @dataclass(frozen=True)
@@ -35,17 +44,24 @@ class Criterion:
     def met(self) -> bool:
         return self.observed <= self.limit
 
+    @property
+    def awaited(self) -> str:
+        """The words that follow "Waiting for"."""
+        goal = _AWAITED.get(self.code, self.name.removeprefix(f"{self.channel} "))
+        goal = f"to be {goal}" if self.code == "target" else goal
+        return f"the {in_words(self.channel)} {goal}" if self.channel else goal
+
     def __str__(self) -> str:
         if np.isnan(self.observed):
-            return f"{self.name} (no reading)"
+            return f"{self.awaited} (no reading)"
         if self.unit == "s" and not self.limit:  # a wait, which has no limit worth showing
-            return f"{self.name} ({duration(math.ceil(self.observed))})"
+            return f"{self.awaited} ({duration(math.ceil(self.observed))})"
         # A figure that is only just outside must not read the same as its limit.
         apart = (n for n in range(3, 9) if _figure(self.observed, n) != _figure(self.limit, n))
         digits = 3 if self.met else next(apart, 3)
         observed, limit = _figure(self.observed, digits), _figure(self.limit, digits)
         unit = self.unit + " off" * (self.code == "target")
-        return f"{self.name} ({observed} {unit}; limit {limit})"
+        return f"{self.awaited} ({observed} {unit}; limit {limit} {self.unit})"
 
 
 def _figure(value: float, digits: int) -> str:
@@ -70,7 +86,7 @@ def assess(rows: Mapping[str, Floats], limits: Steadiness, interval: float) -> l
     period = in_last(limits.period, time, interval)
     lost = 100 * (1 - float(valid[period].mean()))
     criteria = [
-        Criterion("time still to hold", _shortfall(time, valid, limits, interval), 0, "s", "span"),
+        Criterion("hold time", _shortfall(time, valid, limits, interval), 0, "s", "span"),
         Criterion("lost readings", lost, 100 * MOST_LOST, "%", "lost"),
     ]
     criteria += band_criteria(rows, limits, interval).values()
@@ -106,7 +122,7 @@ def band_criteria(
             f"{name} steady",
             float(np.abs(block_means - mean).max()),
             max(band.within, band.or_share * abs(mean)),
-            CHANNELS[name].unit.replace("degC", "K"),
+            CHANNELS[name].symbol.replace("°C", "K"),
             "band",
             name,
         )

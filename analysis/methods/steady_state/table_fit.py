@@ -161,7 +161,7 @@ class TableFit:
         unmatched = left & oblique & selection.nominal & (self._curves is not None)
         self.used: Flags = np.any([unmatched, *levels], axis=0)
         if not self.used.any():
-            raise UnsupportedError("no point can be set against one at normal incidence")
+            raise UnsupportedError("no point can be compared with one at normal incidence")
         self.unmatched = int(unmatched.sum())
         self._levels = np.reshape(levels, (len(levels), len(points)))[:, self.used].astype(float)
         self._is_reference = references[self.used]
@@ -265,7 +265,9 @@ class TableFit:
             if np.abs(step).max() < 1e-9:
                 break
         if np.linalg.matrix_rank(slopes, rtol=1e-7) < fitted.size or np.abs(step).max() > 1e-3:
-            raise UnsupportedError("the points' angles do not tell the entries of K apart")
+            raise UnsupportedError(
+                "the measured angles are too few to determine each value in the table of K"
+            )
         self._fitted = fitted
         self._by_residual = self._scatter.deviation * inverse
         self._covariance = self._by_residual @ self._by_residual.T

@@ -14,6 +14,7 @@ from analysis.base.arrays import Floats, floats
 from analysis.base.errors import UnsupportedError
 from analysis.base.notices import Notice
 from analysis.base.phrases import some
+from analysis.data.channels import in_words
 from analysis.data.long_wave import dew_points, net_long_wave_of
 from analysis.data.setup.sections import Collector
 from analysis.physics.efficiency import REFERENCE_WIND, collector_heat
@@ -137,7 +138,9 @@ def without_weather_gaps(points: pd.DataFrame) -> pd.DataFrame:
     for name in ("wind", "long_wave"):
         if name in points and points[name].notna().any():
             lacking = points[name].isna() & (points["defect"] == "")
-            points = points.assign(defect=points["defect"].mask(lacking, f"no reading of {name}"))
+            points = points.assign(
+                defect=points["defect"].mask(lacking, f"no reading of {in_words(name)}")
+            )
     return points
 
 
@@ -147,43 +150,53 @@ def about_the_terms(weather: Weather) -> Iterator[Notice]:
     if tested.winds is None:
         yield Notice(
             "wind-unknown",
-            "There is no wind channel, so there is no a3 or a6. The curve holds only in the wind "
-            "of the test, which is not known.",
+            "The wind speed was not measured, so the wind terms a3 and a6 are not given. The "
+            "curve holds only in the wind of the test, which is not known.",
         )
     elif "a3" not in fit.fitted:
         low, high = tested.winds
         why = (
-            "There is one wind only"
+            "The test has one wind speed only"
             if high - low < SAME_WIND
-            else f"The winds, of {low:.1f} to {high:.1f} m/s, do not show their effect"
+            else f"The wind speeds, of {low:.1f} to {high:.1f} m/s, do not show their effect"
         )
         yield Notice(
             "one-wind",
-            f"{why}, so there is no a3 or a6. The curve holds at {tested.wind:.1f} m/s. Take "
-            "points at under 1, 1.5 and 3 m/s, at each inlet level.",
+            f"{why}, so the wind terms a3 and a6 are not given. The curve holds at "
+            f"{tested.wind:.1f} m/s.",
+            advice="Take points at under 1 m/s, at 1.5 m/s and at 3 m/s, at each inlet level.",
         )
     else:
         low, high = tested.winds
         if not low - SAME_WIND <= REFERENCE_WIND <= high + SAME_WIND:
-            text = f"η0 and a1 are for 3 m/s, but the winds were {low:.1f} to {high:.1f} m/s."
+            text = (
+                "η0 and a1 are extrapolated to a wind speed of 3 m/s. The measured speeds were "
+                f"{low:.1f} to {high:.1f} m/s."
+            )
             yield Notice("wind-extrapolated", text)
         if fit.a3 < fit.u95["a3"]:
             yield Notice(
                 "weak-wind",
                 f"The heat loss does not clearly grow with the wind: a3 is {fit.a3:z.2f} ± "
-                f"{fit.u95['a3']:.2f} J/(m³K). Check that the anemometer is at the collector.",
+                f"{fit.u95['a3']:.2f} J/(m³K).",
+                advice="Check that the anemometer is at the collector.",
             )
     if tested.emittance_ratio:
         yield Notice(
             "a4-assumed",
-            "a4 is not fitted, since the net long-wave irradiance varies too little. It is η0·ε/α, "
-            f"with ε/α taken as {tested.emittance_ratio:g} (emittance_ratio in [collector]).",
+            "The long-wave term a4 is not fitted, since the net long-wave irradiance varies too "
+            "little. It is η0·ε/α, with the ratio of emittance to absorptance ε/α taken as "
+            f"{tested.emittance_ratio:g}.",
+            advice="If you know it, set emittance_ratio in [collector].",
         )
     elif "a4" in fit.fitted and not _USUAL_RATIOS[0] < fit.a4 / fit.eta0 < _USUAL_RATIOS[1]:
         yield Notice(
             "unusual-a4",
-            f"a4 is {fit.a4 / fit.eta0:.2f} times η0, which is unusual. Check that long_wave is "
-            "what arrives in the collector's plane, and that the efficiency is on G and not G″.",
+            f"The long-wave term a4 is {fit.a4 / fit.eta0:.2f} times η0, which is unusual.",
+            advice=(
+                "Check that long_wave is what arrives in the collector's plane, and that the "
+                "efficiency is on G and not G″."
+            ),
         )
 
 
@@ -193,15 +206,15 @@ def condensation(points: pd.DataFrame) -> Iterator[Notice]:
         yield Notice(
             "condensation",
             f"The inlet is below the dew point at point {some(points.index[wet] + 1)}. Water "
-            "condenses on the collector, and its heat makes the efficiency too high. Leave "
-            "such points out with [[exclude]].",
+            "condenses on the collector, and its heat makes the efficiency too high.",
+            advice="Leave such points out with [[exclude]].",
         )
     if (cold := np.isnan(dew) & (inlet < floats(points, "t_amb") - _BELOW_THE_AIR)).any():
         yield Notice(
             "condensation-possible",
             f"The inlet is below ambient at point {some(points.index[cold] + 1)}, and the dew "
-            "point is not known. Any condensation makes the efficiency too high. Give a channel "
-            "dew_point or humidity.",
+            "point is not known. Any condensation makes the efficiency too high.",
+            advice="Give a channel dew_point or humidity.",
         )
 
 
@@ -219,7 +232,8 @@ def looks_unglazed(points: pd.DataFrame, collector: Collector) -> Iterator[Notic
         yield Notice(
             "looks-unglazed",
             f"The heat loss grows by {fit.a3:.1f} W/(m²K) for each m/s of wind, as an unglazed "
-            'collector\'s does. The curve leaves that out: set kind = "unglazed" in [collector].',
+            "collector's does. The curve does not describe this effect.",
+            advice='Set kind = "unglazed" in [collector].',
         )
 
 

@@ -49,13 +49,15 @@ def zero_points(selection: Selection, data: Dataset) -> Flags:
         raise NotMeasuredError("turned off in [analysis]")
     if wanted is None and data.outdoors:
         raise UnsupportedError(
-            "outdoors a night sky cools the collector; if it was covered, "
-            "set zero_check = true in [analysis]"
+            "outdoors, the night sky cools the collector, which looks like a sensor offset",
+            advice="If the collector was covered, set zero_check = true in [analysis].",
         )
     # The profile's limits would let the tail of a slow decay pass for an offset.
     chosen[chosen] = [_is_still(*span, data.rows) for span in _spans(points[chosen], data)]
     if not chosen.any():
-        raise UnsupportedError("the rise in the dark was still changing. Nothing was corrected")
+        raise UnsupportedError(
+            "the temperature rise in the dark was still changing. Nothing was corrected"
+        )
     lit_times = np.r_[-np.inf, floats(data.rows, "time")[floats(data.rows, "irradiance") >= DARK]]
     starts = floats(points, "start")
     cooled = chosen & (starts - lit_times[np.searchsorted(lit_times, starts) - 1] >= COOLED)
@@ -112,15 +114,19 @@ def measure_zero(
     offset = rise.value - explained
     if abs(offset) > LARGEST_OFFSET:
         raise UnsupportedError(
-            f"the rise in the dark is {offset:+.2f} K, too much for a sensor offset. "
-            "Nothing was corrected: check both fluid sensors"
+            f"the temperature rise in the dark is {offset:+.2f} K, too much for a sensor offset. "
+            "Nothing was corrected",
+            advice="Check both fluid sensors.",
         )
     if abs(offset) > NOTABLE:
         warnings.append(
             Notice(
                 "zero-offset",
-                f"A zero offset of {offset:+.2f} K was taken off every rise. If stray light or a "
-                "cold sky caused it, set zero_check = false in [analysis].",
+                f"A zero offset of {offset:+.2f} K between the outlet and inlet sensors was "
+                "subtracted from every temperature rise.",
+                advice=(
+                    "If stray light or a cold sky caused it, set zero_check = false in [analysis]."
+                ),
             )
         )
     between_points = float(np.ptp(floats(points, "t_rise"))) / 2

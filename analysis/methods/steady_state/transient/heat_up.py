@@ -48,7 +48,7 @@ class HeatUp:
         last_dark = float(found.covered["time"].iloc[-1])
         time, rise, start = floats(rows, "time"), floats(rows, "t_rise"), _at_the_end(before)
         if (whole := _at_the_end(rise) - start) < LEAST_RISE:
-            raise UnsupportedError(f"the rise in the light is under {LEAST_RISE} K")
+            raise UnsupportedError(f"the temperature rise under irradiance is under {LEAST_RISE} K")
         if before.size < 2 or abs(before.mean() - start) > STEADY_BEFORE * whole / 2:
             raise UnsupportedError("the collector was not steady before the cover came off")
         roughly = time[first_below(1 - (rise - start) / whole, ONE_TIME_CONSTANT)] - last_dark
@@ -56,7 +56,9 @@ class HeatUp:
         rows, time, rise = rows[reached], time[reached], rise[reached]
         self._settled = settled = time - last_dark >= _SETTLED_AFTER * roughly
         if settled.sum() < 2:
-            raise UnsupportedError(f"the sun did not hold for {_SETTLED_AFTER} time constants")
+            raise UnsupportedError(
+                f"the irradiance did not stay constant for {_SETTLED_AFTER} time constants"
+            )
 
         # The sun moves on, so the rise is set against the light that has brought it about.
         self._light = floats(rows, "irradiance") / rows["irradiance"][settled].mean()
@@ -71,7 +73,9 @@ class HeatUp:
         noise = float(np.std(gained[settled]))
         fit = fit_time_constant(time - moment, left, initial=whole, noise=noise)
         if len(found.coming) > 1 and moment - last_dark > _MOST_DELAY * fit.time_constant:
-            raise UnsupportedError("the light came on too slowly for so quick a collector")
+            raise UnsupportedError(
+                "the light came on too slowly for a collector that responds so quickly"
+            )
         self.dead_time = dead_time((time - moment)[time > moment], left[time > moment] / whole)
         self._moment_u95 = math.hypot(self._moment_u95, _WHOLE_DELAY * self.dead_time)
         # The end state is itself uncertain, and the crossing moves by 1.7 times its share.
@@ -124,7 +128,7 @@ class HeatUp:
         errors = Estimate(0, self._moment_u95), Estimate(0, self._end_u95)
         found = derive(capacity, *errors, curves.quadratic, unit=CAPACITY_UNIT)
         if found.value <= 0:
-            raise UnsupportedError("the heat balance of the heat-up leaves nothing stored")
+            raise UnsupportedError("the heat balance during heating up gives no stored heat")
         return found
 
     def _moment_of_light(

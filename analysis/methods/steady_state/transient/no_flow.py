@@ -77,6 +77,6 @@ def _line_start(time: Floats, logarithm: Floats) -> int:
         if all(abs(g.mean()) <= max(ON_THE_LINE, 3 * noise / math.sqrt(g.size)) for g in groups):
             return first
     raise UnsupportedError(
-        f"the decay is cut short after {duration(time[-1])}: it must fall by {LEAST_FALL:.0%} "
-        f"over at least {LEAST_ROWS} rows once it is straight"
+        f"the cooling curve is cut short after {duration(time[-1])}: its exponential part must "
+        f"fall by {LEAST_FALL:.0%} over at least {LEAST_ROWS} readings"
     )

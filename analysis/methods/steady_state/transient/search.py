@@ -119,7 +119,7 @@ def require_darkness(rows: pd.DataFrame) -> None:
     """Light that is left holds the outlet up, and makes a decay look slower than it is."""
     if (left := float(rows["irradiance"].median())) > TRULY_DARK:
         raise UnsupportedError(
-            f"{left:.0f} W/m² still fall on the collector, and a decay needs "
+            f"{left:.0f} W/m² still fall on the collector, and a cooling test needs "
             f"{TRULY_DARK:.0f} W/m² or less"
         )
 

@@ -35,7 +35,7 @@ def stored_heat_warnings(
             Notice(
                 "stored-heat",
                 f"The collector was still warming or cooling at point {named}, which moves the "
-                f"efficiency by as much as {stored.max():.3f}. "
-                "Wait longer, or tighten outlet_drift in the profile.",
+                f"efficiency by as much as {stored.max():.3f}.",
+                advice="Wait longer, or tighten outlet_drift in the profile.",
             )
         )

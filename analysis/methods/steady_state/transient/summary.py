@@ -26,6 +26,14 @@ from analysis.stats.regression import pooled
 STRAIGHT = 0.98  # r² below which a line's capacity carries a warning
 _WITH_FLOW = ("time_constant", "capacity_flow", "capacity_integral")
 _HEATING = ("time_constant_heat_up", "capacity_heat_up")
+_IN_WORDS = {
+    "time_constant": "time constant",
+    "time_constant_heat_up": "time constant from heating up",
+    "capacity_flow": "heat capacity from cooling with flow",
+    "capacity_no_flow": "heat capacity from cooling with no flow",
+    "capacity_integral": "heat capacity from the heat balance",
+    "capacity_heat_up": "heat capacity from heating up",
+}
 _NOT_FOUND = {
     **dict.fromkeys(_WITH_FLOW, "the light never goes off suddenly with the inlet at ambient"),
     "capacity_no_flow": "the collector never stands warm in the dark with the pump stopped",
@@ -72,7 +80,10 @@ class _Findings:
         except UnsupportedError as reason:
             when = duration(rows["time"].iloc[0] - self._origin)
             for name in names:
-                self.refusals[name].append(f"{when} into the log, {reason}")
+                self.refusals[name].append(f"{when} into the log, {reason.reason}")
+
+    def reasons(self) -> Iterator[str]:
+        return (refused[0] for refused in self.refusals.values() if refused)
 
     def gaps(self) -> Iterator[Notice]:
         """Say what is missing or was left out, with like reasons in one sentence."""
@@ -81,11 +92,20 @@ class _Findings:
         for name, not_found in (_NOT_FOUND | asked).items():
             refused = self.refusals[name]
             if name not in self.estimates:
-                by_reason["No", refused[0] if refused else not_found].append(name)
+                by_reason[
+                    "These results are not given", refused[0] if refused else not_found
+                ].append(name)
             elif refused:
-                by_reason[f"{count(len(refused), 'decay')} left out of", refused[0]].append(name)
+                by_reason[
+                    f"These results have {count(len(refused), 'cooling test')} left out", refused[0]
+                ].append(name)
         for (lead, reason), names in by_reason.items():
-            yield Notice("transient-withheld", f"{lead} {', '.join(names)}: {reason}.")
+            results = ", ".join(_IN_WORDS[name] for name in names)
+            yield Notice(
+                "transient-withheld",
+                f"{lead}: {results}. The reason is that {reason}.",
+                advice=f"In the result they are named {', '.join(names)}.",
+            )
 
 
 def fit_transients(
@@ -106,7 +126,7 @@ def fit_transients(
     if not found.estimates and not any(found.refusals.values()):
         raise NotMeasuredError("no decay in the dark")
     if not found.estimates:
-        raise UnsupportedError(" ".join(found.gaps()).rstrip("."))
+        raise UnsupportedError("; ".join(dict.fromkeys(found.reasons())))
     warnings += found.gaps()
     if decay_flow != nominal_flow and nominal_flow > 0 and "time_constant" in found.estimates:
         warnings.append(
@@ -120,18 +140,20 @@ def fit_transients(
         warnings.append(
             Notice(
                 "dead-time",
-                f"The outlet begins to fall only {duration(found.dead_time)} after the light goes "
-                "off. Pipes or slow sensors add to the time constant and the heat capacities, "
-                "which so are not the collector's alone. Put the sensors nearer to the collector.",
+                f"The outlet temperature begins to fall only {duration(found.dead_time)} after "
+                "the light goes off. Pipes or slow sensors add to the time constant and the heat "
+                "capacities, so these are not values of the collector alone.",
+                advice="Put the sensors nearer to the collector.",
             )
         )
     if found.heat_up_dead_time:
         warnings.append(
             Notice(
                 "heat-up-dead-time",
-                f"The outlet begins to rise only {duration(found.heat_up_dead_time)} after the "
-                "light comes. Pipes or slow sensors add to the time constant and the heat capacity "
-                "from heating up. Put the sensors nearer to the collector.",
+                f"The outlet temperature begins to rise only {duration(found.heat_up_dead_time)} "
+                "after the light comes on. Pipes or slow sensors add to the time constant and the "
+                "heat capacity from heating up.",
+                advice="Put the sensors nearer to the collector.",
             )
         )
     if bent := [decay for decay in found.decays if decay.r_squared < STRAIGHT]:
@@ -139,7 +161,7 @@ def fit_transients(
         warnings.append(
             Notice(
                 "bent-decay",
-                f"The line of the decay with {worst.kind} is not straight (r² "
+                f"The cooling curve with {worst.kind} is not exponential (r² "
                 f"{worst.r_squared:.3f}), so one heat capacity describes this collector poorly.",
             )
         )
@@ -147,8 +169,8 @@ def fit_transients(
         warnings.append(
             Notice(
                 "no-flow-outdoors",
-                "capacity_no_flow holds only if the outlet sensor sits in the collector and the "
-                "sky was no colder than during the curve.",
+                "The heat capacity from cooling with no flow holds only if the outlet sensor sits "
+                "in the collector, and the sky was no colder than during the efficiency test.",
             )
         )
     estimates = {name: pooled(repeats) for name, repeats in found.estimates.items()}

@@ -59,7 +59,7 @@ class FlowDecay:
         self._dark = self._dark[~spikes(self._excess(self._dark))]
         before = self._excess(lit)
         if before.mean() < LEAST_RISE:
-            raise UnsupportedError(f"the rise in the light is under {LEAST_RISE} K")
+            raise UnsupportedError(f"the temperature rise under irradiance is under {LEAST_RISE} K")
         self._noise = float(np.std(np.diff(before))) / math.sqrt(2) if len(lit) > 2 else 0.0
         thirds = [part.mean() for part in np.array_split(before, min(3, len(lit)))]
         if len(lit) < 2 or np.ptp(thirds) > STEADY_BEFORE * before.mean():
@@ -83,7 +83,10 @@ class FlowDecay:
     def line(self) -> Decay:
         straight = slice(first_below(self._share, LINE_FROM), first_below(self._share, LINE_TO))
         if straight.stop - straight.start < 4:
-            raise UnsupportedError("under 4 rows lie between 80 % and 20 % of the excess")
+            raise UnsupportedError(
+                "fewer than 4 readings lie between 80 % and 20 % of the initial temperature "
+                "difference"
+            )
         shown = self._time <= 3 * self._time[straight.stop]
         excess = self._share * self._initial
         return fit_decay("flow", self.start, self._time[shown], excess[shown], straight)
@@ -104,7 +107,8 @@ class FlowDecay:
         end = time >= time[-1] - time_constant / 2
         if abs(left := float(self._share[: len(rows)][end].mean())) > SETTLED:
             raise UnsupportedError(
-                f"the decay is cut short at {left:.0%} of its start, before a second steady state"
+                f"the cooling curve is cut short at {left:.0%} of the initial temperature "
+                "difference, before a second steady state"
             )
         # What is left beyond the decay's own tail may be a zero error, which adds up all along.
         unexplained = self._initial * (left - float(np.exp(-time[end] / time_constant).mean()))
