@@ -20,6 +20,7 @@ from analysis.data.channels import (
     Averaging,
     Channel,
     can_name_a_channel,
+    in_words,
     other_scale,
 )
 from analysis.data.derived import meter_temperature, with_heat
@@ -150,12 +151,15 @@ def without_impossible(
         remedy = "Check its unit, column and gain." if unit else "It must be 0 or 1."
         if unit == "degC":
             remedy = f"{remedy} {other_scale(typical)}".strip()
-        raise InputError(f"Channel {name} reads about {example}, which cannot be. {remedy}")
+        raise InputError(
+            f"Channel {name} reads about {example}, which is not physically possible. {remedy}"
+        )
     warnings.append(
         Notice(
             "impossible-readings",
-            f"Channel {name}: {count(int(impossible.sum()), 'impossible reading')}, "
-            f"such as {example}, taken as missing.",
+            f"The {in_words(name)} has {count(int(impossible.sum()), 'impossible reading')}, such "
+            f"as {example}. Such readings are taken as missing.",
+            advice=f"Check channel {name}.",
         )
     )
     return np.where(impossible, np.nan, values)
@@ -174,8 +178,9 @@ def fluid_at_the_site(
         warnings.append(
             Notice(
                 "gas-at-sea-level",
-                f"The density of {fluid.name} is taken at sea level. At 1000 m it is 11 % less, "
-                "and so is the heat: give the pressure in [fluid], or the altitude in [site].",
+                f"The density of {fluid.name} is taken at sea level, since the altitude is not "
+                "known. At 1000 m it is 11 % less, and so is the power.",
+                advice="Give the pressure in [fluid], or the altitude in [site].",
             )
         )
     if pressure:
@@ -212,7 +217,8 @@ def tabulate(
             warnings.append(
                 Notice(
                     "beyond-fluid-table",
-                    f"{count(lost, 'row')} beyond even that left out: no {what}.",
+                    f"The {what} of {fluid.name} is not known at the temperature of "
+                    f"{count(lost, 'row')}. Such rows are left out.",
                 )
             )
     return pd.DataFrame(rows, copy=False)

@@ -80,11 +80,16 @@ def _tilt(data: Dataset, notices: list[Notice]) -> Floats | float:
         return data.setup.mount.tilt
     if "tilt_angle" in data.rows:
         return floats(data.rows, "tilt_angle")
-    text = (
-        "The collector is taken to lie level under the open sky. If it was tilted, give [mount]. "
-        "If the test was indoors, leave out the channels dew_point and humidity."
+    notices.append(
+        Notice(
+            "tilt-assumed",
+            "The tilt is not known, so the collector is taken to be horizontal under the open sky.",
+            advice=(
+                "If it was tilted, give [mount]. If the test was indoors, leave out the channels "
+                "dew_point and humidity."
+            ),
+        )
     )
-    notices.append(Notice("tilt-assumed", text))
     return 0.0
 
 
@@ -93,24 +98,26 @@ _NOTICES = {
         Notice(
             "long-wave-estimated",
             "The long-wave irradiance is estimated from the dew point, with the ground as warm as "
-            "the air. That holds under a clear sky only: leave out data with cloud or haze, or "
-            "measure long_wave.",
+            "the air. That holds under a clear sky only.",
+            advice="Leave out data with cloud or haze, or measure long_wave.",
         )
     ],
     LongWave.ROOM: [
         Notice(
             "long-wave-assumed",
-            "There is no long_wave channel, so the net long-wave irradiance is taken as 0, as in a "
+            "The long-wave irradiance was not measured, so its net value is taken as 0, as in a "
             "room whose walls are as warm as the air. Hot lamps can then make η0 about 4 % too "
-            "high. If the test was outdoors, η0 is up to 10 % too low: give long_wave, dew_point "
-            "or humidity.",
+            "high. If the test was outdoors, η0 is up to 10 % too low.",
+            advice="Give long_wave, dew_point or humidity.",
         )
     ],
     LongWave.UNKNOWN: [
         Notice(
             "long-wave-unknown",
-            "There is no channel long_wave, dew_point or humidity. So there is no a4, and η0 holds "
-            "under the sky of the test. A clear sky takes about 10 % off it.",
+            "Neither the long-wave irradiance nor the humidity was measured. The long-wave term "
+            "a4 is therefore not given, and η0 holds for the sky of the test. A clear sky lowers "
+            "η0 by about 10 %.",
+            advice="Give a channel long_wave, dew_point or humidity.",
         )
     ],
 }

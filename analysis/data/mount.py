@@ -62,7 +62,7 @@ class MountGeometry(Section):
         if (self.tilt is None) != (self.tracking == "two-axis"):
             raise InputError("a two-axis mount takes no tilt, and every other needs one")
         if self.tracking == "azimuth" and not self.tilt:
-            raise InputError("a level collector gains nothing by turning about the vertical")
+            raise InputError("a horizontal collector gains nothing by turning about the vertical")
         return self
 
     def incidences(

@@ -117,24 +117,27 @@ def _notices(light: Light, found: SimulatorLight, data: Dataset) -> Iterator[Not
     if found.map and found.map.factor is None:
         yield Notice(
             "map-without-reference",
-            "The irradiance is not corrected by the light map, since the pyranometer's reading "
-            "during the map is not known. Give it as reference in [light].",
+            "The irradiance is not corrected by the light map (the map of irradiance over the "
+            "collector), since the pyranometer's reading during the mapping is not known.",
+            advice="Give it as reference in [light].",
         )
     if bool(light.lamp_spectrum) != bool(light.absorber_spectrum):
         yield Notice(
             "spectrum-not-corrected",
-            "The lamps' spectrum is not corrected for: that needs both lamp_spectrum and "
-            "absorber_spectrum in [light].",
+            "The lamps' spectrum is not corrected for, since the spectra of the lamps and of the "
+            "absorber are not both known.",
+            advice="Give both lamp_spectrum and absorber_spectrum in [light].",
         )
     if found.spectrum and found.spectrum.span < LEAST_SPAN:
         yield Notice(
             "spectrum-not-corrected",
             "The lamps' spectrum is not corrected for, since one of the spectra spans only "
-            f"{found.spectrum.span:.0%} of the sun's energy. Measure both from 300 to 2500 nm.",
+            f"{found.spectrum.span:.0%} of the sun's energy.",
+            advice="Measure both from 300 to 2500 nm.",
         )
     if found.spectrum and found.spectrum.applied and data.setup.collector.pvt:
         yield Notice(
             "spectrum-of-the-cells",
-            "The spectral correction is for the heat only. The cells answer to other wavelengths, "
-            "so the electrical efficiency under the sun may differ.",
+            "The spectral correction is for the thermal results only. The cells respond to other "
+            "wavelengths, so the electrical efficiency under the sun may differ.",
         )

@@ -43,5 +43,7 @@ def tables_in(
                 seen.add(file.resolve())
                 yield table
         if len(refusals) == len(files):
-            raise InputError("\n".join([f"{path}: this folder holds no such log.", *refusals[:3]]))
-        warnings += (hint("file-passed-over", f"Passed over {refusal}") for refusal in refusals)
+            raise InputError(
+                "\n".join([f"{path}: this folder holds no log that fits the setup.", *refusals[:3]])
+            )
+        warnings += (hint("file-passed-over", f"Skipped {refusal}") for refusal in refusals)

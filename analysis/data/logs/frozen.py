@@ -57,8 +57,8 @@ def without_frozen_rows(
     warnings.append(
         Notice(
             "frozen-rows",
-            f"Left out: {count(int(is_frozen.sum()), 'frozen row')}, in which every channel "
-            f"repeats the row before exactly ({some(spells, 3)}).",
+            f"The analysis has left out {count(int(is_frozen.sum()), 'frozen row')}, in which "
+            f"every sensor repeats the row before exactly ({some(spells, 3)}).",
         )
     )
     kept = {name: np.where(is_lost, np.nan, readings[name]) for name in names}

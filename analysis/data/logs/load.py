@@ -13,7 +13,7 @@ from analysis.base.notices import Notice, hint
 from analysis.base.phrases import count, some
 from analysis.base.toml import validate
 from analysis.data.calibration import check_calibrations
-from analysis.data.channels import CHANNELS, FLOWS, FLUID_TEMPERATURES, LIGHT, Channel
+from analysis.data.channels import CHANNELS, FLOWS, FLUID_TEMPERATURES, LIGHT, Channel, in_words
 from analysis.data.dataset import (
     Dataset,
     Provenance,
@@ -155,14 +155,16 @@ def _about_channels(channels: Columns) -> Iterator[Notice]:
     if made_up := [name for name in channels.channels if name not in CHANNELS]:
         yield hint(
             "channels-in-no-fit",
-            f"Averaged into the points, but used in no fit: {some(made_up, 12)}. The fits know a "
-            "channel only by its name, such as wind or incidence.",
+            "These channels are averaged into the points, but used in no fit: "
+            f"{some(made_up, 12)}. The fits know a channel only by its name, such as wind or "
+            "incidence.",
         )
     for name in (name for name in channels.constants if name in _NEEDED_FOR_EFFICIENCY):
         yield Notice(
             "constant-channel",
-            f"{name} is stated as {channels.constants[name].value}, and was not logged. Any change "
-            "in it goes unseen into the results.",
+            f"The {in_words(name)} is stated as {channels.constants[name].value}, and was not "
+            "logged. Any change in it during the test is an undetected error in the results.",
+            advice=f"If you can, log {name}.",
         )
 
 
@@ -225,7 +227,8 @@ def _disagreements(
         named = some(map(name_row, disagreeing))
         yield Notice(
             "temperatures-disagree",
-            f"The temperatures disagree by over {AGREEMENT} K in {named}: left out.",
+            f"The fluid temperatures disagree with each other by over {AGREEMENT} K in {named}. "
+            "Such rows are left out.",
         )
     if disagreeing.size > len(table) / 2:
         yield hint(
@@ -252,7 +255,9 @@ def _calibrated(
             warnings.append(
                 Notice(
                     "beyond-calibration",
-                    f"{name} lies outside its calibration table in {count(beyond, 'row')}.",
+                    f"The {in_words(name)} lies outside its calibration table in "
+                    f"{count(beyond, 'row')}.",
+                    advice=f"Extend the table of {name}.",
                 )
             )
         corrected[name] = calibration.correct(readings[name], units[name])

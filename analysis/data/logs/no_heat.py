@@ -35,9 +35,12 @@ def without_spells_of_no_heat(data: Dataset) -> Dataset:
     data.warnings.append(
         Notice(
             "no-heat-in-the-sun",
-            f"Left out: {count(len(spells), 'spell')} in which the collector gives no heat in full "
-            f"sun ({some(listed, 3)}). If it was covered, declare that with [[period]] and "
-            "covered = true, which also gives the time constant.",
+            f"The analysis has left out {count(len(spells), 'period')} in which the collector "
+            f"gives no heat in full sun ({some(listed, 3)}).",
+            advice=(
+                "If it was covered, declare that with [[period]] and covered = true, which also "
+                "gives the time constant."
+            ),
         )
     )
     return replace(data, rows=data.rows.assign(exclude=excluded))

@@ -36,7 +36,8 @@ def chronological(
         warnings.append(
             Notice(
                 "unreadable-times",
-                f"{count(undated, 'row')} with no readable time left out, first {first}.",
+                f"The analysis has left out {count(undated, 'row')} with no readable time.",
+                advice=f"The first is {first}.",
             )
         )
     kept = np.flatnonzero(~np.isnan(time))
@@ -54,17 +55,22 @@ def chronological(
     if (steps < 0).any() and (steps > 0).any():  # newest first is an order too
         before, after = kept[np.argmax(steps < 0) :][:2]
         why = _why_back(time, before, after, files, basis)
-        text = f"Time goes back at {name_row(after)}, so the rows were sorted. {why}"
-        warnings.append(Notice("time-goes-back", text))
+        text = "Time goes back in the log, so its rows were sorted by time."
+        warnings.append(Notice("time-goes-back", text, advice=f"See {name_row(after)}. {why}"))
     kept = kept[np.argsort(time[kept], kind="stable")]
     repeats = np.flatnonzero(np.diff(time[kept]) == 0) + 1
     if repeats.size:
         first = name_row(kept[repeats[0]])
-        cause = f"{count(repeats.size, 'row')} with the time of another, first {first}"
+        repeated = f"{count(repeats.size, 'row')} with the time of another"
         if repeats.size > min(max(2, 0.01 * kept.size), kept.size / 4):
-            raise InputError(f"{cause}. Was part of each time lost when the file was saved?")
-        advice = _ADD_ZONE * (basis is Basis.LOCAL)
-        warnings.append(Notice("repeated-times", f"{cause}: left out. {advice}".strip()))
+            raise InputError(
+                f"The log has {repeated}, first {first}. Was part of each time lost when the file "
+                "was saved?"
+            )
+        advice = f"The first is {first}." + f" {_ADD_ZONE}" * (basis is Basis.LOCAL)
+        warnings.append(
+            Notice("repeated-times", f"The analysis has left out {repeated}.", advice=advice)
+        )
     return np.delete(kept, repeats)
 
 

@@ -36,8 +36,8 @@ def plausibility_warnings(
         yield (
             Notice(
                 "no-flow",
-                f"No row has flow: the most is {rows['mass_flow'].max():.3g} kg/s. "
-                "Check the flow's unit, and the area.",
+                f"No row has flow: the most is {rows['mass_flow'].max():.3g} kg/s.",
+                advice="Check the flow's unit, and the area.",
             )
         )
     if "time" in rows:
@@ -56,14 +56,16 @@ def _air(rows: pd.DataFrame, setup: Setup) -> Iterator[Notice]:
         yield (
             Notice(
                 "hot-air",
-                f"Channel t_amb reads about {air.median():.0f} °C, which is rare. "
-                "Check its unit: are the values in °F?",
+                f"The ambient temperature reads about {air.median():.0f} °C, which is unusually "
+                "high.",
+                advice="Check the unit of t_amb: are the values in °F?",
             )
         )
     elif air.max() < 0 and declared and same_unit(declared, "degF", "degC"):
         yield Notice(
             "frozen-air",
-            "Channel t_amb is below freezing throughout. Check its unit: are the values in °C?",
+            "The ambient temperature is below freezing throughout.",
+            advice="Check the unit of t_amb: are the values in °C?",
         )
 
 
@@ -73,20 +75,20 @@ def _fluid(flowing: pd.DataFrame, setup: Setup) -> Iterator[Notice]:
     if inlet.min() > 250:
         yield Notice(
             "hot-inlet",
-            f"The inlet is never under {inlet.min():.0f} °C. Check its unit: is it in kelvin?",
+            f"The inlet temperature is never under {inlet.min():.0f} °C, which is unusually high.",
+            advice="Check its unit: is it in kelvin?",
         )
     elif water and (hot := inlet.quantile(0.9)) > 100:
         yield Notice(
             "water-above-boiling",
-            (
-                f"The water enters at {hot:.0f} °C, which needs a loop under pressure. "
-                f"If there was none, check the unit. {other_scale(float(hot))}"
-            ).strip(),
+            f"The water enters at {hot:.0f} °C, which needs a loop under pressure.",
+            advice=f"If there was none, check the unit. {other_scale(float(hot))}".strip(),
         )
     elif water and (cold := inlet.quantile(0.1)) < 0:
         yield Notice(
             "water-below-freezing",
-            f"The water flows at {cold:.0f} °C. Check the fluid, and the temperatures' unit.",
+            f"The water flows at {cold:.0f} °C, which is below freezing.",
+            advice="Check the fluid, and the temperatures' unit.",
         )
 
 
@@ -98,7 +100,8 @@ def _balance(flowing: pd.DataFrame, setup: Setup) -> Iterator[Notice]:
             Notice(
                 "heat-in-the-dark",
                 f"The collector gains {gain.median():.0f} W/m² in at most "
-                f"{flowing['irradiance'].max():.3g} W/m² of light. Check the unit of irradiance.",
+                f"{flowing['irradiance'].max():.3g} W/m² of irradiance, which is not plausible.",
+                advice="Check the unit of irradiance.",
             )
         )
     efficiency = (gain / flowing["irradiance"])[flowing["irradiance"] >= _SUNNY].dropna()
@@ -107,22 +110,23 @@ def _balance(flowing: pd.DataFrame, setup: Setup) -> Iterator[Notice]:
         yield (
             Notice(
                 "more-heat-than-light",
-                f"The heat is typically {efficiency.median():.2f} times the light on the "
-                "collector. Check the area, and the units of temperature (°F?), flow and "
-                "irradiance.",
+                f"The heat is typically {efficiency.median():.2f} times the irradiation on the "
+                "collector, which is not physically possible.",
+                advice="Check the area, and the units of temperature (°F?), flow and irradiance.",
             )
         )
     elif best < 0:
         yield Notice(
             "loss-in-the-sun",
-            "The collector loses heat in the sun. Check that inlet and outlet are not swapped.",
+            "The collector loses heat in the sun, which is not plausible.",
+            advice="Check that inlet and outlet are not swapped.",
         )
     elif best < _POOR:
         yield (
             Notice(
                 "poor-efficiency",
-                f"The efficiency hardly passes {best:.2g}. "
-                "Check the area, and the units of flow and irradiance.",
+                f"The efficiency hardly passes {best:.2g}, which is unusually low.",
+                advice="Check the area, and the units of flow and irradiance.",
             )
         )
 
@@ -131,7 +135,11 @@ def _pace(rows: pd.DataFrame, basis: Basis | None) -> Iterator[Notice]:
     time = floats(rows, "time")
     steps = np.diff(time)
     if steps.size and (step := np.median(steps)) < _FASTEST:
-        yield Notice("rows-too-close", f"Rows are only {step:.2g} s apart. Check the unit of time.")
+        yield Notice(
+            "rows-too-close",
+            f"Rows are only {step:.2g} s apart, which is unusually close.",
+            advice="Check the unit of time.",
+        )
     uncovered = steps - row_durations(time)[:-1]
     if gaps := int((uncovered > 0).sum()):
         yield (
@@ -145,8 +153,8 @@ def _pace(rows: pd.DataFrame, basis: Basis | None) -> Iterator[Notice]:
         yield (
             Notice(
                 "summer-time",
-                "The times skip an hour in a weekend's night, as when summer time begins. "
-                "If the clock changed there, add timezone to channels.time.",
+                "The times skip an hour during a weekend night, as when summer time begins.",
+                advice="If the clock changed there, add timezone to channels.time.",
             )
         )
 
@@ -163,14 +171,15 @@ def _sky(rows: pd.DataFrame, setup: Setup) -> Iterator[Notice]:
     if not (site and mount):
         yield Notice(
             "incidence-assumed",
-            "The sun's angle needs both [site] and [mount], so the incidence is taken as 0°.",
+            "The site and the mounting are not both known, so the incidence angle is taken as 0°.",
+            advice="The sun's angle needs both [site] and [mount].",
         )
     elif mount.tilt > 5 and site.latitude * np.cos(np.radians(mount.azimuth)) > 20:
         yield (
             Notice(
                 "faces-the-pole",
-                f"With azimuth {mount.azimuth:g}° the collector faces away from the equator. "
-                "Azimuth counts clockwise from north, so south is 180°.",
+                f"With azimuth {mount.azimuth:g}° the collector faces away from the equator.",
+                advice="Azimuth counts clockwise from north, so south is 180°.",
             )
         )
 
@@ -181,8 +190,9 @@ def _like_a_log(rows: pd.DataFrame) -> Iterator[Notice]:
     if len(rows) >= _MANY_POINTS and (steps < _SMALL_STEP).mean() > 0.85:
         yield Notice(
             "table-like-a-log",
-            f"These {len(rows)} rows look like a log, but with no time channel each is taken as a "
-            "steady point, and nothing checks that it is. If it is a log, map channels.time.",
+            f"These {len(rows)} rows look like a log, but have no times. Each is taken as a "
+            "steady point, and its steadiness is not checked.",
+            advice="If it is a log, map channels.time.",
         )
 
 
@@ -192,7 +202,8 @@ def _derived_rows(rows: pd.DataFrame) -> Iterator[Notice]:
     if len(repeats := points.index[points.duplicated()]):
         yield Notice(
             "repeated-point",
-            f"Point {some(repeats + 1)} repeats an earlier one exactly, and counts again.",
+            f"Point {some(repeats + 1)} repeats an earlier one exactly, and is counted again in "
+            "the fit.",
         )
     above = points.iloc[:-1]
     if len(above) > 3 and above["irradiance"].nunique() > 1:
@@ -201,7 +212,8 @@ def _derived_rows(rows: pd.DataFrame) -> Iterator[Notice]:
             yield (
                 Notice(
                     "mean-row",
-                    f"Point {points.index[-1] + 1} is the mean of the rows above it. "
-                    "If it is no measurement, delete it.",
+                    f"Point {points.index[-1] + 1} is the mean of the rows above it, and is "
+                    "counted as a point in the fit.",
+                    advice="If it is not a measurement, delete it.",
                 )
             )

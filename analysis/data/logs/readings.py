@@ -14,7 +14,7 @@ from analysis.base.errors import InputError
 from analysis.base.notices import Notice, hint
 from analysis.base.phrases import count, some
 from analysis.base.units import conversion
-from analysis.data.channels import SHARE
+from analysis.data.channels import SHARE, in_words
 from analysis.data.logs.clock import (
     DAY,
     Basis,
@@ -69,11 +69,11 @@ def read_channels(
     values = {}
     for name, column in numeric.items():
         position, place = positions.pop(name), f"{table.path}: column '{column.column}'"
-        cells = _checked(found.numbers[position], place, warnings)
+        cells = _checked(found.numbers[position], name, place, warnings)
         if position not in positions.values():
             del found.numbers[position]
         if name != "time":
-            cells = _without_codes(cells, form.missing, place, warnings)
+            cells = _without_codes(cells, form.missing, name, place, warnings)
         target, heading = channels.units.get(name, "s"), table.headings[position]
         values[name] = _in_si(cells, name, target, column, heading, place, warnings)
 
@@ -161,7 +161,7 @@ def _zones_differ(times: Times, own: timezone, spec: TimeColumn) -> bool:
     return datetime.fromtimestamp(known[0], spec.zone).utcoffset() != own.utcoffset(None)
 
 
-def _checked(numbers: Numbers, place: str, warnings: list[Notice]) -> Floats:
+def _checked(numbers: Numbers, name: str, place: str, warnings: list[Notice]) -> Floats:
     if numbers.unread:
         example = f"'{numbers.example[:40]}' in row {numbers.example_row}"
         if np.isnan(numbers.values).all():
@@ -169,14 +169,17 @@ def _checked(numbers: Numbers, place: str, warnings: list[Notice]) -> Floats:
         warnings.append(
             Notice(
                 "text-in-numbers",
-                f"{place}: {count(numbers.unread, 'cell')} with no number, such as {example}, "
-                "taken as missing.",
+                f"The logged {in_words(name)} has {count(numbers.unread, 'cell')} with no number, "
+                f"such as {example}. Such cells are taken as missing.",
+                advice=f"See {place}.",
             )
         )
     return numbers.values
 
 
-def _without_codes(cells: Floats, own: list[float], place: str, warnings: list[Notice]) -> Floats:
+def _without_codes(
+    cells: Floats, own: list[float], name: str, place: str, warnings: list[Notice]
+) -> Floats:
     """Codes are found before any gain, which could turn one into a possible reading."""
     coded = is_code(cells, own)
     if not coded.any():
@@ -184,8 +187,10 @@ def _without_codes(cells: Floats, own: list[float], place: str, warnings: list[N
     warnings.append(
         Notice(
             "missing-value-codes",
-            f"{place}: {count(int(coded.sum()), 'overload or missing-value code')}, "
-            f"such as {cells[coded.argmax()]:.9g}, taken as missing.",
+            f"The logged {in_words(name)} has "
+            f"{count(int(coded.sum()), 'overload or missing-value code')}, such as "
+            f"{cells[coded.argmax()]:.9g}. Such codes are taken as missing.",
+            advice=f"See {place}.",
         )
     )
     return np.where(coded, np.nan, cells)
@@ -208,15 +213,15 @@ def _in_si(
     if unit is None:
         stated = f"is in {heading.unit}" if heading.unit else "gives no unit"
         raise InputError(
-            f"{place} {stated}, so in channels.{name}: add the unit, "
-            f'such as unit = "{target.replace("delta_degC", "K")}".'
+            f"{place} {stated}. In channels.{name}: add the unit, such as unit = "
+            f'"{target.replace("delta_degC", "K")}".'
         )
     if not column.scaled and (label := contradiction(heading, name, unit, target)):
         warnings.append(
             Notice(
                 "unit-contradicted",
-                f"{place} is labelled {label}, but was read in {unit} as the setup says. "
-                f"Check the unit of channels.{name}.",
+                f"The logged {in_words(name)} is labelled {label}, but was read in {unit}.",
+                advice=f"Check the unit of channels.{name} in the setup, against {place}.",
             )
         )
     to_si = conversion(unit, target)

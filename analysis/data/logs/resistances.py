@@ -9,6 +9,7 @@ from analysis.base.arrays import Floats
 from analysis.base.errors import InputError
 from analysis.base.notices import Notice
 from analysis.base.phrases import count
+from analysis.data.channels import in_words
 from analysis.data.setup.sections import Setup
 
 
@@ -33,10 +34,17 @@ def from_ohms(
         is_lost = np.isnan(temperatures[name])
         if unsound := int((is_lost & ~np.isnan(readings[name])).sum()):
             low, high = thermometer.sound_ohms
-            fault = f"{name} is outside {low:.0f} to {high:.0f} ohms in {count(unsound, 'row')}"
+            fault = f"is outside {low:.0f} to {high:.0f} ohms in {count(unsound, 'row')}"
             if is_lost.all():
-                raise InputError(f"{setup_path}: {fault}. Check its unit and its coefficients.")
+                raise InputError(
+                    f"{setup_path}: {name} {fault}. Check its unit and its coefficients."
+                )
             warnings.append(
-                Notice("impossible-readings", f"{fault}, as a shorted or open sensor is: left out.")
+                Notice(
+                    "impossible-readings",
+                    f"The {in_words(name)} sensor {fault}, as a shorted or open sensor is. Such "
+                    "readings are left out.",
+                    advice=f"Check the wiring of {name}.",
+                )
             )
     return temperatures

@@ -8,7 +8,7 @@ import pandas as pd
 from analysis.base.arrays import Flags, Floats, floats, runs_of
 from analysis.base.notices import Notice
 from analysis.base.phrases import count, duration
-from analysis.data.channels import FLOWS, FLUID_TEMPERATURES, STAGNANT
+from analysis.data.channels import FLOWS, FLUID_TEMPERATURES, STAGNANT, in_words
 from analysis.data.logs.clock import Basis
 from analysis.data.setup.sections import Setup, Site
 from analysis.physics.geometry import sun_position
@@ -43,8 +43,12 @@ def _sun_at_night(lit_times: Floats, site: Site) -> Iterator[Notice]:
         yield (
             Notice(
                 "sun-at-night",
-                f"The sun shines at night in {count(night, 'row')}, so its angles will be wrong. "
-                "Check the timezone, the date's format, and the signs of latitude and longitude.",
+                f"The log shows sunshine at night in {count(night, 'row')}, so the calculated sun "
+                "angles are wrong.",
+                advice=(
+                    "Check the timezone, the date's format, and the signs of latitude and "
+                    "longitude."
+                ),
             )
         )
 
@@ -66,9 +70,10 @@ def _stuck(rows: pd.DataFrame, name: str, steps: Flags) -> Iterator[Notice]:
         yield (
             Notice(
                 "stuck-sensor",
-                f"Channel {name} stays at exactly {values[start]:.6g} for "
-                f"{duration(time[end] - time[start])}, from {duration(time[start] - time[0])} into "
-                "the log. Check whether the sensor is stuck; if so, exclude those rows.",
+                f"The {in_words(name)} stays at exactly {values[start]:.6g} for "
+                f"{duration(time[end] - time[start])}, from {duration(time[start] - time[0])} "
+                "into the log. The sensor may be stuck.",
+                advice=f"Check channel {name}. If it is stuck, exclude those rows.",
             )
         )
 

@@ -83,7 +83,8 @@ def without_cut_line(path: Path, block: bytes, separator: str, warnings: list[No
     warnings.append(
         Notice(
             "file-cut-off",
-            f"{path}: the last line is cut off at '{last.decode()}', and was left out.",
+            f"The last line of a log file is cut off at '{last.decode()}', and was left out.",
+            advice=f"It is in {path}.",
         )
     )
     return block[: block.rfind(b"\n") + 1]

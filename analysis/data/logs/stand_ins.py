@@ -84,8 +84,8 @@ def beam_in_the_plane(
             Notice(
                 "beam-taken-as-normal",
                 "The collector is taken to face the sun, so that all of the direct normal "
-                "irradiance reaches it. If it did not, map an incidence channel, or add [site] and "
-                "[mount].",
+                "irradiance reaches it.",
+                advice="If it did not, map an incidence channel, or add [site] and [mount].",
             )
         )
         return {}
@@ -107,7 +107,8 @@ def _assumed_flow(given: Collection[str]) -> Notice:
     return Notice(
         code,
         f"The table gives no flow, so {terms} are converted at the standard {STANDARD_FLOW} "
-        'kg/(s·m²). If you know the flow, add mass_flow = { value = "…" } to [channels].',
+        "kg/(s·m²).",
+        advice='If you know the flow, add mass_flow = { value = "…" } to [channels].',
     )
 
 
@@ -119,6 +120,7 @@ def _compare(from_readings: Floats, given: Floats, warnings: list[Notice]) -> No
             Notice(
                 "heat-disagrees",
                 f"The temperatures and the flow give {own / other:.3f} times the heat that the "
-                "file states, and are used in its place. Check the area, the fluid and the units.",
+                "file states, and are used in its place.",
+                advice="Check the area, the fluid and the units.",
             )
         )

@@ -18,6 +18,7 @@ import tomli_w
 from analysis.base.errors import InputError
 from analysis.base.files import replacing
 from analysis.base.toml import Document, Section, read_document, validate
+from analysis.data.channels import in_words
 from analysis.data.setup.sections import RawSetup
 from analysis.data.setup.uncertainty import restated
 
@@ -51,6 +52,20 @@ class Correction(Section):
     limits: Document | None = None  # of the profile that `value` names
     made: Stamp
     withdrawn: Stamp | None = None
+
+    @property
+    def for_the_reader(self) -> str:
+        """Say what was corrected, with none of the setup's keys."""
+        section, _, key = self.key.partition(".")
+        match section, self.value:
+            case "calibration", {"polynomial": [0, factor]}:
+                return f"calibration of {in_words(key)} × {factor}"
+            case "calibration" | "uncertainty", _:
+                subject = f"{section} of {in_words(key)}"
+            case _:
+                subject = f"{section} {key}".strip().replace("_", " ")
+        is_simple = isinstance(self.value, str | int | float) and key != "profile"
+        return f"{subject} = {self.value}" if is_simple else subject
 
     def __str__(self) -> str:
         section, _, key = self.key.partition(".")

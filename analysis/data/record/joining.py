@@ -40,7 +40,10 @@ def joined(runs: Sequence[Dataset], names: str, exclusions: list[Exclusion]) -> 
     latest = max(runs, key=lambda run: (run.epoch, str(run.provenance.files[0])))
     warnings = [notice for run in runs for notice in run.warnings]
     if any(run.setup.analysis != latest.setup.analysis for run in runs):
-        text = "These runs differ in their [analysis] settings. Those of the latest are used."
+        text = (
+            "These runs were set up with different analysis settings. Those of the latest run are "
+            "used."
+        )
         warnings.append(Notice("settings-differ", text))
     site = next((run.setup.site for run in (latest, *runs) if run.setup.site), None)
     changes = {"site": site, "exclude": [*_renumbered(runs, periods is not None), *exclusions]}

@@ -14,7 +14,7 @@ from analysis.base.errors import InputError
 from analysis.base.notices import Notice, hint
 from analysis.base.phrases import count, some
 from analysis.base.toml import Document, validate
-from analysis.data.channels import CHANNELS, can_name_a_channel
+from analysis.data.channels import CHANNELS, can_name_a_channel, in_words
 from analysis.data.dataset import Dataset, Provenance, fluid_at_the_site, tabulate
 from analysis.data.declared import as_declared
 from analysis.data.measurement import Measurement
@@ -137,7 +137,9 @@ def _load(
 
     notices = list(_history_warnings(record))
     if changed := [c for c in trail.in_force if not c.key.startswith(("report.", "exclude."))]:
-        listed = "; ".join(textwrap.shorten(str(one), 80, placeholder=" …") for one in changed)
+        listed = "; ".join(
+            textwrap.shorten(one.for_the_reader, 80, placeholder=" …") for one in changed
+        )
         notices.append(Notice("corrected", f"Corrected after the test: {listed}."))
     warnings = list(notices)
     if raw is None:
@@ -180,26 +182,30 @@ def _load(
 def _history_warnings(record: Record) -> Iterator[Notice]:
     if not record.finished:
         ends = [event for event in record.events if event.kind in ("started", "stopped")]
-        cause = (
-            ends[-1].text if ends and ends[-1].kind == "stopped" else "it is running or was cut off"
-        )
-        yield Notice("unfinished", f"The run is not finished: {cause.rstrip('.')}.")
+        if ends and ends[-1].kind == "stopped":
+            text = "The run is not finished: it was stopped before the end of the test."
+            yield Notice("unfinished", text, advice=f"{ends[-1].text.rstrip('.')}.")
+        else:
+            yield Notice("unfinished", "The run is not finished: it is running or was cut off.")
     yield from (event.text for event in record.events if isinstance(event.text, Notice))
     if record.skipped:
         yield Notice("steps-skipped", f"The operator skipped {_named(record.skipped)}.")
     if record.unreached:
         yield Notice(
-            "level-not-reached", f"The rig could not reach the level of {_named(record.unreached)}."
+            "level-not-reached",
+            f"The rig could not reach the conditions of {_named(record.unreached)}.",
         )
     if repeated := dict.fromkeys(record.steps[number].name for number in sorted(record.repeated)):
         yield Notice(
             "steps-repeated",
-            f"The operator had {_named(repeated)} repeated; the earlier readings enter no fit.",
+            f"The operator had {_named(repeated)} repeated. The earlier readings are not used in "
+            "the results.",
         )
     if record.manual_spans:
         yield Notice(
             "manual-control",
-            "The rig was under manual control for a time; those readings enter no fit.",
+            "The rig was under manual control for a time. Those readings are not used in the "
+            "results.",
         )
 
 
@@ -211,8 +217,12 @@ def _bad_reading_warnings(record: Record) -> Iterator[Notice]:
     bad = record.bad_readings().query("quality != 'unknown'")
     if len(bad):
         tally = bad.groupby(["channel", "quality"]).size().reset_index().to_numpy()
-        listed = some(f"{channel} {quality} ({number})" for channel, quality, number in tally)
-        yield Notice("bad-readings", f"{count(len(bad), 'bad reading')} left out: {listed}.")
+        listed = some(f"{in_words(name)} {quality} ({number})" for name, quality, number in tally)
+        yield Notice(
+            "bad-readings",
+            f"The analysis has left out {count(len(bad), 'bad reading')}: {listed}.",
+            advice=f"Check the sensors and wiring of {some(bad['channel'].unique())}.",
+        )
 
 
 def _calibration_warnings(
@@ -225,12 +235,16 @@ def _calibration_warnings(
         if calibration.due and calibration.due < day:
             yield Notice(
                 "calibration-overdue",
-                f"The calibration of {name} was due on {calibration.due}, before this run ended.",
+                f"The calibration of the {in_words(name)} sensor was due on {calibration.due}, "
+                "before this run ended.",
+                advice=f"Have {name} calibrated.",
             )
     in_points = period_of(readings["time"], record.periods) >= 0
     for name, beyond in measurement.beyond_calibration(readings, fluid).items():
         if affected := int((beyond & in_points).sum()):
             yield Notice(
                 "beyond-calibration",
-                f"{name} is outside its calibration table in {count(affected, 'scan')} of points.",
+                f"The {in_words(name)} is outside its calibration table in "
+                f"{count(affected, 'scan')} within the test points.",
+                advice=f"Extend the table of {name}.",
             )

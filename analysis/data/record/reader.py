@@ -187,7 +187,7 @@ def read_record(run: Path) -> Record:
     """Read a run's folder, or its record file."""
     path = run / FILE_NAME if run.is_dir() else run
     if not path.is_file():
-        cause = f"holds no {FILE_NAME}, so it is no run" if run.is_dir() else "does not exist"
+        cause = f"holds no {FILE_NAME}, so it is not a run" if run.is_dir() else "does not exist"
         raise InputError(f"{run} {cause}.")
     with _reading(path) as db:
         db.execute("BEGIN")  # one moment of a running test

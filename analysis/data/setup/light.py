@@ -39,7 +39,7 @@ class LightMap(Section):
             for odd in grid[(grid <= _DIMMEST * usual) | (grid >= usual / _DIMMEST)]:
                 raise InputError(
                     f"{self.file or 'the map'} holds {odd:g} among readings of about {usual:.4g}. "
-                    "Remove whatever is no reading, and check the decimal mark"
+                    "Remove whatever is not a reading, and check the decimal mark"
                 )
         return self
 

@@ -14,6 +14,7 @@ import pyarrow.csv
 
 from analysis.base.errors import InputError
 from analysis.base.notices import Notice
+from analysis.base.phrases import count
 from analysis.data.logs import limits
 from analysis.data.logs.formats.dialects import logger_layout
 from analysis.data.logs.formats.layout import (
@@ -95,8 +96,9 @@ class _Body:
             self.request.warnings.append(
                 Notice(
                     "broken-lines",
-                    f"{self._first_uneven()}. "
-                    f"Such lines ({len(self.uneven)}) are taken as missing readings.",
+                    f"The log has {count(len(self.uneven), 'line')} with the wrong number of "
+                    "cells. Such lines are taken as missing readings.",
+                    advice=f"See {self._first_uneven()}.",
                 )
             )
 

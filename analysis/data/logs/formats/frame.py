@@ -70,7 +70,10 @@ def channels_by_name(frame: pd.DataFrame, warnings: list[Notice]) -> Document:
             "columns as the channels are named, or give the setup `channels` that map them."
         )
     if unread:
-        text = f"Not read, since no channel has such a name: the DataFrame's {some(unread, 12)}."
+        text = (
+            "These columns of the DataFrame are not read, since no channel has such a name: "
+            f"{some(unread, 12)}."
+        )
         warnings.append(hint("columns-not-read", text))
     return channels
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from analysis.base.notices import Notice
+from analysis.base.notices import Notice, hint
 from analysis.base.phrases import some
 
 # A mean is one however it is labelled. "Max" may begin the name of a point, such as "max flow".
@@ -33,12 +33,14 @@ def labelled_rows(path: Path, labels: pa.Array, warnings: list[Notice]) -> pa.Ar
 def set_aside(path: Path, labels: list[str]) -> Notice:
     named = some(f"'{label[:30]}'" for label in labels)
     return Notice(
-        "summary-rows", f"{path}: rows labelled {named} are no readings, and were left out."
+        "summary-rows",
+        f"The log's rows labelled {named} are not readings, and were left out.",
+        advice=f"They are in {path}.",
     )
 
 
 def other_records(path: Path, kept: str, others: set[str]) -> Notice:
-    return Notice(
+    return hint(
         "other-records",
         f"{path}: the rows that begin with {kept} are read, and not those with "
         f"{some(sorted(others))}. To read another kind, set [file] record = {min(others)}.",

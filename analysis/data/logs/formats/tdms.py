@@ -84,7 +84,11 @@ def _blocks(
     with _opened(path) as file:
         if file.file_status.incomplete_final_segment:
             request.warnings.append(
-                Notice("file-cut-off", f"{path}: the file is cut off; what is whole was read.")
+                Notice(
+                    "file-cut-off",
+                    "A log file is cut off, and only its complete part was read.",
+                    advice=f"It is {path}.",
+                )
             )
         every = dict(enumerate(file[group].channels(), start=timed))
         channels = {i: every[i] for i in request.positions if i in every} or every
