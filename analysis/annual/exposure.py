@@ -35,7 +35,10 @@ def _from_the_dew_point(year: Year) -> Floats:
 
 def about_the_wind(year: Year, factor: float) -> Notice:
     share = "half" if factor == NEAR_THE_GROUND else f"{factor:g} times"
-    text = f"The collector's wind is taken as {share} the weather's, or 3 m/s where that has none."
+    text = (
+        f"The wind speed at the collector is taken as {share} that of the weather data, or 3 m/s "
+        "where the data has none."
+    )
     if lacking := int(np.isnan(year.wind_speed).sum()):
         text += f" It has none in {count(lacking, 'hour')}."
     return Notice("wind-assumed", text)
@@ -47,8 +50,8 @@ def about_the_long_wave(year: Year) -> Iterator[Notice]:
     if unknown.all():
         yield Notice(
             "long-wave-left-out",
-            "The weather has no long-wave irradiance, dew point or humidity. The terms a4 and a7 "
-            "are left out, so the yields are too high.",
+            "The weather has no long-wave irradiance, dew point or humidity. The long-wave terms "
+            "a4 and a7 are left out, so the yields are too high.",
         )
         return
     if estimated := int((unread & ~unknown).sum()):

@@ -108,7 +108,7 @@ def output_of(
             output = replace(output, storage=size(system.storage, response, year, reduction))
         except UnsupportedError as reason:
             warnings.append(
-                Notice("no-store", f"No store is sized for '{collector.name}': {reason}.")
+                reason.as_notice("no-store", f"No store is sized for '{collector.name}'")
             )
     keys = [OWN] * is_named + [collector.kind] * collector.has_usual_price
     return _priced(output, system.prices, keys) if system.prices else output

@@ -40,7 +40,9 @@ def check_the_sun(days: pd.DataFrame, weather: Weather, warnings: list[Notice]) 
         lag = f"{abs(shift):.0f} min {'after' if shift > 0 else 'before'}"
         warnings.append(
             Notice(
-                "light-out-of-time", f"On clear days the light peaks {lag} the sun does. {advice}"
+                "light-out-of-time",
+                f"On clear days, the irradiance in the weather data peaks {lag} solar noon.",
+                advice=advice,
             )
         )
     if abs(weather.site.latitude) > 25 and len(daily[0]) > 300 and np.corrcoef(daily)[0, 1] < 0:
@@ -54,8 +56,8 @@ def check_the_brightness(days: pd.DataFrame, source: object) -> None:
         raise InputError(f"{source}: its sky is never clear. Check the unit of the irradiance.")
     if np.nansum(np.maximum(light - above - TWILIGHT, 0)) > MOST_SURPLUS * np.nansum(light):
         raise InputError(
-            f"{source}: it often has more light than there is above the air. Check the latitude, "
-            "the time zone, the unit, and that dni and dhi are not swapped."
+            f"{source}: its irradiance often exceeds that outside the atmosphere. Check the "
+            "latitude, the time zone, the unit, and that dni and dhi are not swapped."
         )
 
 
@@ -68,8 +70,8 @@ def without_dead_days(days: pd.DataFrame, warnings: list[Notice]) -> pd.DataFram
         warnings.append(
             Notice(
                 "weather-left-out",
-                f"{count(int(is_dead.sum()), 'day')} with no light, first on {first:%d %B}, taken "
-                "as missing: no sky is so dark.",
+                f"The weather data has {count(int(is_dead.sum()), 'day')} with no light at all, "
+                f"first on {first:%d %B}. Such days are taken as missing.",
             )
         )
     return days.assign(ghi=np.where(is_dead.repeat(24), np.nan, light))

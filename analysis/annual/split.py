@@ -76,7 +76,7 @@ def _imbalance(measured: Floats, summed: Floats) -> Iterator[Notice]:
             yield (
                 Notice(
                     "light-does-not-add-up",
-                    f"Beam and diffuse light add up to {1 + excess:.0%} of the global. Check that "
-                    "the beam is normal to the sun, and the others horizontal.",
+                    f"The beam and diffuse irradiance add up to {1 + excess:.0%} of the global.",
+                    advice="Check that the beam is normal to the sun, and the others horizontal.",
                 )
             )

@@ -57,7 +57,7 @@ def size(storage: Storage, response: Response, year: Year, reduction: float) -> 
     """Find the sizes with which the store just spans its range, and ends the year as it began."""
     loads, swing = storage.loads(year), storage.hottest - storage.coolest
     if not loads.any():
-        raise UnsupportedError("this weather makes no load")
+        raise UnsupportedError("there is no heat demand in this weather")
 
     def collected(temperatures: Floats) -> Floats:
         hourly = response.heat(temperatures[:, None] - year.temp_air)

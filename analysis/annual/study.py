@@ -210,7 +210,8 @@ def _about_the_mounting(
     if system and system.rows and used.mount == "two-axis":
         yield Notice(
             "shading-not-modelled",
-            "Shading between two-axis trackers is not worked out; the optical factor stands in.",
+            "Shading between two-axis trackers is not calculated. The optical factor is used in "
+            "its place.",
         )
 
 
@@ -220,8 +221,9 @@ def _about_the_ends(rating: Rating, system: System | None) -> Iterator[Notice]:
         yield (
             Notice(
                 "end-loss-twice",
-                "If the trough's K holds the end loss of the module that was tested, that is taken "
-                "off twice. Give the module's length as trough.tested_length.",
+                "If the trough's K holds the end loss of the module that was tested, that is "
+                "taken off twice.",
+                advice="Give the module's length as trough.tested_length.",
             )
         )
 
@@ -233,15 +235,16 @@ def _about_the_weather(rating: Rating, assumptions: Assumptions, year: Year) -> 
     elif rated.a1 > UNGLAZED or is_unglazed:
         yield Notice(
             "wind-of-the-test",
-            "So large a loss depends on the wind. These yields are for the wind of the test.",
+            "A heat loss as large as this collector's depends on the wind. These yields are for "
+            "the wind of the test.",
         )
     if takes_long_wave(rating, assumptions):
         yield from about_the_long_wave(year)
     elif rated.has_long_wave:
         yield Notice(
             "long-wave-left-out",
-            "The long-wave terms a4 and a7 are left out, so the yields are too high. They count "
-            'with --scenocalc, or for a collector of kind = "unglazed".',
+            "The long-wave terms a4 and a7 are left out, so the yields are too high.",
+            advice='They count with --scenocalc, or for a collector of kind = "unglazed".',
         )
     elif is_unglazed:
         text = "No a4 is known, so the loss to a clear sky is left out. The yields may be too high."
@@ -261,16 +264,16 @@ def _about_the_kind(
     if system and rating.kind in NOT_IN_THE_REPORT:
         yield Notice(
             "reductions-of-a-flat-plate",
-            f"There are no usual reductions for the kind '{rating.kind}', so a flat plate's stand "
-            "in for any that you do not give.",
+            f"There are no typical output reductions for the kind '{rating.kind}', so those of a "
+            "flat plate are used where none are stated.",
         )
 
 
 def _about_the_rating(rating: Rating, output: Output, system: System | None) -> Iterator[Notice]:
     rated = rating.parameters
     yield from rating.notices
-    tested = f"from {rating.tested_from:z.0f} to {rating.tested_to:.0f} K above the air"
-    tested += ", as is assumed with no tested_to" * rating.is_range_assumed
+    tested = f"from {rating.tested_from:z.0f} to {rating.tested_to:.0f} K above ambient"
+    tested += ", which is assumed because none is stated" * rating.is_range_assumed
     if outside := [f"{y.temperature:g}" for y in output.yields if y.extrapolated]:
         yield Notice(
             "beyond-tested-range",
@@ -289,8 +292,9 @@ def _about_the_rating(rating: Rating, output: Output, system: System | None) -> 
         yield (
             Notice(
                 "negative-loss",
-                f"The loss a1 is negative{' in still air' * bool(rated.a3)}, which no "
-                "collector's is. Each hour's is held to zero or more, but the yields are doubtful.",
+                f"The loss a1 is negative{' in still air' * bool(rated.a3)}, which is not "
+                "physically possible. The loss in each hour is kept at zero or more, but the "
+                "yields are doubtful.",
             )
         )
     if rated.b0 is None and not rating.modifier_tables:
@@ -299,9 +303,10 @@ def _about_the_rating(rating: Rating, output: Output, system: System | None) -> 
             "No incidence angle modifier is known. K is taken as 1, so the yields are too high.",
         )
     if rating.errors and not rating.calibrated:
-        yield Notice("scatter-only", "The intervals cover the test's scatter only.")
+        yield Notice("scatter-only", "The uncertainty intervals cover the test's scatter only.")
     if rating.area_basis != "gross":
         yield Notice(
             "not-on-gross-area",
-            f"It is on its {rating.area_basis} area, and the catalogue on the gross area.",
+            f"This collector's yields are for its {rating.area_basis} area, and those of the "
+            "catalogue for the gross area.",
         )

@@ -70,7 +70,8 @@ def whole_year(weather: Weather, split: str | None, warnings: list[Notice]) -> Y
         warnings.append(
             Notice(
                 "odd-climate",
-                f"The air averages {mean:.0f} °C, which is odd for the site. Check its unit.",
+                f"The air temperature averages {mean:.0f} °C, which is unusual for the site.",
+                advice="Check its unit.",
             )
         )
     return year
@@ -98,7 +99,8 @@ def _interpolated(days: pd.DataFrame, warnings: list[Notice]) -> pd.DataFrame:
         warnings.append(
             Notice(
                 "weather-interpolated",
-                f"Interpolated: {count(int(is_filled.sum()), 'hour')} with no reading.",
+                f"The weather is interpolated over {count(int(is_filled.sum()), 'hour')} with no "
+                "reading.",
             )
         )
     return filled
@@ -144,7 +146,8 @@ def _calendar(
             Notice(
                 "days-stand-in",
                 f"The weather lacks {count(missing.size, 'whole day')}, in {months}. The nearest "
-                "days of each month stand in, and the intervals do not allow for that.",
+                "days of each month are used in their place, and the uncertainty intervals do not "
+                "allow for that.",
             )
         )
     return chosen

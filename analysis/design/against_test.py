@@ -125,14 +125,14 @@ def _warnings(design: Design, data: Dataset) -> list[Notice]:
             Notice(
                 "area-differs",
                 f"The design's {collector.area_basis} area is {area:.3g} m², and the specimen's "
-                f"{collector.area:.3g}. They are taken to be alike on each m².",
+                f"{collector.area:.3g} m². They are compared per square metre.",
             )
         )
     if "wind" not in data.rows:
         found.append(
             Notice(
                 "wind-assumed",
-                f"No wind was measured, so the design's {design.conditions.wind:g} m/s holds.",
+                f"No wind was measured, so the design's {design.conditions.wind:g} m/s is used.",
             )
         )
     return found

@@ -232,14 +232,18 @@ class FlatPlate(Design):
         if self.conditions.tilt > convection.STEEPEST and any(cover.gap for cover in self.covers):
             yield Notice(
                 "tilt-beyond-law",
-                f"Convection in a gap is taken as at {convection.STEEPEST:g}°, its law's end.",
+                f"Convection in a gap is calculated for a tilt of {convection.STEEPEST:g}°, the "
+                "limit of its correlation.",
             )
         if self.aerogel and self.aerogel.thickness > THICKEST:
             yield Notice(
                 "thick-aerogel",
-                "Beyond 50 mm of aerogel, its scattering may no longer pass for isotropic.",
+                "Beyond 50 mm of aerogel, its scattering may no longer be isotropic, as the model "
+                "assumes.",
             )
         if not self.casing.edge:
             yield Notice(
-                "no-edge-loss", "There is no casing.edge, so the edges are taken to lose nothing."
+                "no-edge-loss",
+                "No edge insulation is described, so the edges are taken to lose no heat.",
+                advice="Describe it as casing.edge.",
             )

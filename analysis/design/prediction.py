@@ -30,7 +30,7 @@ from analysis.rating.power import Power, power_table
 from analysis.stats.estimate import Estimate
 from analysis.stats.groups import level_count
 
-NOTICE = Notice("prediction", "This is a prediction from a design, and no measurement.")
+NOTICE = Notice("prediction", "This is a prediction from a design, and not a measurement.")
 TABLE_ANGLES = np.array([0.0, 10, 20, 30, 40, 50, 60, 70, 80, 85])
 _COLUMNS = [
     *("t_in", "t_out", "t_mean", "t_amb", "irradiance", "mass_flow", "incidence", "wind", "power"),

@@ -32,8 +32,9 @@ def refuse_the_impossible(design: Design, fluid: Fluid, points: pd.DataFrame) ->
     for key, name in design.materials.items():
         if hottest > MATERIALS[name].hottest:
             raise InputError(
-                f"{key}.material: it would reach {hottest:.0f} °C, and {name} is taken to bear "
-                f"{MATERIALS[name].hottest:.0f}. See also conditions.inlet and conditions.flow."
+                f"{key}.material: it would reach {hottest:.0f} °C, and {name} is taken to "
+                f"withstand {MATERIALS[name].hottest:.0f} °C. See also conditions.inlet and "
+                "conditions.flow."
             )
 
 
@@ -51,8 +52,9 @@ def validity_warnings(design: Design, fluid: Fluid, points: pd.DataFrame) -> Ite
         yield (
             Notice(
                 "wide-rise",
-                f"The fluid changes by {rise:.0f} K on its way. One loss coefficient stands for "
-                "all of it, so the prediction is rough; see conditions.flow.",
+                f"The fluid changes by {rise:.0f} K from inlet to outlet. One loss coefficient is "
+                "used for the whole collector, so the prediction is rough.",
+                advice="See conditions.flow.",
             )
         )
     if (points["heat"] < 0).any():
@@ -61,7 +63,7 @@ def validity_warnings(design: Design, fluid: Fluid, points: pd.DataFrame) -> Ite
         yield (
             Notice(
                 "no-level-near-ambient",
-                f"The coldest inlet is {least:.0f} K above the air, so FR(τα), η0 and a1 only "
+                f"The coldest inlet is {least:.0f} K above ambient, so FR(τα), η0 and a1 only "
                 "describe the curve between the levels.",
             )
         )
@@ -77,7 +79,8 @@ def _about_the_flow(design: Design, fluid: Fluid, points: pd.DataFrame) -> Itera
     if (speed := (flux / density).max()) > _FASTEST and density.min() > 300:
         yield Notice(
             "fast-flow",
-            f"The fluid would run at {speed:.0f} m/s; see conditions.flow and the tube's bore.",
+            f"The fluid would run at {speed:.0f} m/s, which is unusually fast.",
+            advice="See conditions.flow and the tube's bore.",
         )
     reynolds = flux * tube.bore / fluid.viscosity.held(t_mean)
     excess = floats(points, "t_absorber") - t_mean
@@ -85,9 +88,10 @@ def _about_the_flow(design: Design, fluid: Fluid, points: pd.DataFrame) -> Itera
         yield (
             Notice(
                 "laminar-flow",
-                f"The flow is hardly turbulent (Re {reynolds[hot].min():.0f}), and the absorber up "
-                f"to {excess[hot].max():.0f} K above the fluid. That distorts the curve, and the "
-                "model's film may be too poor; see conditions.flow.",
+                f"The flow is hardly turbulent (Re {reynolds[hot].min():.0f}), and the absorber "
+                f"up to {excess[hot].max():.0f} K above the fluid. That distorts the curve, and "
+                "the model may underestimate the heat transfer to the fluid.",
+                advice="See conditions.flow.",
             )
         )
 

@@ -110,7 +110,10 @@ def compare_ratings(ratings: Sequence[Rating], same_sensors: bool = False) -> Co
             )
         elif not rating.calibrated and not same_sensors:
             warnings.append(
-                Notice("scatter-only", f"The intervals of {rating.name} cover scatter only.")
+                Notice(
+                    "scatter-only",
+                    f"The uncertainty intervals of {rating.name} cover scatter only.",
+                )
             )
     for pair, other in zip(pairs, others, strict=True):
         if not (same_sensors or pair.differs) and _differs(_differences(first, other, True)):
@@ -163,7 +166,7 @@ def _made_comparable(other: Rating, first: Rating, warnings: list[Notice]) -> Ra
         warnings.append(
             Notice(
                 "line-carried-over",
-                f"The line of {other.name} was carried over to the flow of {first.name}.",
+                f"The efficiency line of {other.name} was converted to the flow of {first.name}.",
             )
         )
         other = at_flow(other, other.mass_flow * ratio)
@@ -171,8 +174,9 @@ def _made_comparable(other: Rating, first: Rating, warnings: list[Notice]) -> Ra
         warnings.append(
             Notice(
                 "ranges-differ",
-                f"The tests reach {first.tested_to:.0f} and {other.tested_to:.0f} K above the air. "
-                "A line depends on its levels, so go by the power, and not by FR(τα) and FR·UL.",
+                f"The tests reach {first.tested_to:.0f} and {other.tested_to:.0f} K above "
+                "ambient. An efficiency line depends on the temperatures tested, so the power is "
+                "a fairer comparison than FR(τα) and FR·UL.",
             )
         )
     return other
@@ -185,7 +189,10 @@ def _at_the_same_flow_of_air(other: Rating, mass_flow: float, warnings: list[Not
                 one.about(other.name) for one in tested.notices if one not in other.notices
             )
             return tested
-    text = "The flows differ. An air heater's rating holds at its own flow, and is left there."
+    text = (
+        "The flows differ. An air heater's rating holds at its own flow, and is not converted to "
+        "another."
+    )
     warnings.append(Notice("air-flows-differ", text))
     return other
 

@@ -67,8 +67,9 @@ def lost_in_edition(rating: Rating, edition: int) -> Iterator[Notice]:
     if edition != HELD and held.get("a6") and ("b0" in held or rating.modifier_tables):
         yield Notice(
             "modifier-not-moved",
-            "Between editions η0,b and Kd move with a6, and Kb is left as it is. So the power is "
-            "the same at normal incidence and in diffuse light, and differs a little at an angle.",
+            "Between editions of ISO 9806, η0,b and Kd change with the wind term a6, and the beam "
+            "modifier Kb is left as it is. So the power is the same at normal incidence and in "
+            "diffuse light, and differs a little at an angle.",
         )
 
 
@@ -122,10 +123,10 @@ def about_the_modifier(rating: Rating, convention: str) -> Iterator[Notice]:
 
 def _about_the_law(rating: Rating, convention: str) -> Notice:
     title, terms = CONVENTIONS[convention][0], _LAW_TERMS[convention]
-    room = f"{title} has room for {'b0' if terms == 1 else 'b0 and b1'} only"
+    room = f"{title} takes {'b0' if terms == 1 else 'b0 and b1'} only"
     if (law := nearest_law(rating, terms)) is None:
         return Notice("modifier-left-out", f"{room}, and the table has no angle up to 60° to fit.")
-    table = "the mean of KL·KT around the normal" if is_biaxial(rating) else "the table"
+    table = "the mean of KL·KT over all planes of incidence" if is_biaxial(rating) else "the table"
     misfit = f"misses {table} by up to {law.misfit:.3f}, at angles up to {law.up_to:.0f}°"
     if law.misfit > MOST_MISFIT:
         return Notice(
@@ -253,7 +254,10 @@ def on_gross_area(rating: Rating, warnings: list[Notice]) -> Rating:
     """All four conventions are for the gross area. Also warn of what they cannot express."""
     warnings += rating.remarks
     if rating.is_pvt:
-        text = "These forms hold the heat alone, with the cells at their maximum power point."
+        text = (
+            "These forms hold the thermal output alone, with the cells at their maximum power "
+            "point."
+        )
         warnings.append(Notice("heat-alone", text))
     if "gross" in rating.areas:
         return on_area(rating, "gross")
@@ -261,8 +265,9 @@ def on_gross_area(rating: Rating, warnings: list[Notice]) -> Rating:
         Notice(
             "not-on-gross-area",
             "These conventions are for the gross area, which is not known, so the "
-            f"{rating.area_basis} area stands in. The heat is right, and the efficiency is not "
-            "comparable: state gross_area.",
+            f"{rating.area_basis} area is used in its place. The power is right, but the "
+            "efficiency is not comparable.",
+            advice="State gross_area.",
         )
     )
     return rating

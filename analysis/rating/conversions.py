@@ -51,7 +51,7 @@ def at_flow(rating: Rating, mass_flow: float) -> Rating:
     try:
         return changed.mapped(scaled)
     except UnsupportedError as reason:
-        raise InputError(f"{rating.name} cannot be carried to another flow: {reason}.") from None
+        raise InputError(f"{rating.name} cannot be converted to another flow: {reason}.") from None
 
 
 def _at_a_tested_flow(rating: Rating, mass_flow: float) -> Rating:
@@ -60,8 +60,8 @@ def _at_a_tested_flow(rating: Rating, mass_flow: float) -> Rating:
         return tested[0]
     flows = ", ".join(f"{flow:.3g}" for flow in sorted(one.mass_flow for one in tested))
     raise InputError(
-        f"{rating.name} is an air heater, whose F′ changes with the flow, so it cannot be carried "
-        f"to another. It has a rating at {flows} kg/s."
+        f"{rating.name} is an air heater, whose F′ changes with the flow, so it cannot be "
+        f"converted to another. It has a rating at {flows} kg/s."
     )
 
 

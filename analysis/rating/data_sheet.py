@@ -247,8 +247,9 @@ class DataSheet(Collector):
         if self.electrical and not self.cell_conductance:
             yield Notice(
                 "electrical.efficiency",
-                "With no cell_conductance, the cells are taken to be as warm as the fluid. They "
-                "are warmer, so a module's own efficiency gives a few percent too much.",
+                "The cells are taken to be as warm as the fluid. They are in fact warmer, so a "
+                "module's own efficiency gives a few percent too much electricity.",
+                advice="Give cell_conductance.",
             )
 
     def _assumptions(self) -> Iterator[Notice]:
@@ -256,9 +257,11 @@ class DataSheet(Collector):
             yield Notice(
                 "edition-assumed",
                 f"No edition is stated, so the wind terms are taken as those of {EDITIONS[HELD]}, "
-                "which count from 3 m/s. In 2013 and 2025 they count from still air: state the "
-                "edition.",
+                "which count from 3 m/s. In 2013 and 2025 they count from still air.",
+                advice="State the edition.",
             )
         if self.bu is not None and self.emittance_ratio is None:
-            text = f"No emittance_ratio is stated, so ε/α is taken as {USUAL_RATIO}."
-            yield Notice("emittance-ratio-assumed", text)
+            text = f"The ratio of emittance to absorptance ε/α is taken as {USUAL_RATIO}."
+            yield Notice(
+                "emittance-ratio-assumed", text, advice="If you know it, state emittance_ratio."
+            )

@@ -109,7 +109,7 @@ def what_is_lost(year: int, held: Mapping[str, float], hottest: float) -> Iterat
     if "a8" in edition.lacks and (a8 := held.get("a8")):
         yield Notice(
             "a8-lost",
-            f"{edition} has no a8. Without it, the power at {hottest:.0f} K above the air is "
+            f"{edition} has no a8. Without it, the power at {hottest:.0f} K above ambient is "
             f"{a8 * hottest**4:.1f} W/m² too high.",
         )
 

@@ -64,7 +64,10 @@ def rating_of(
     tables, remarks = _tables(fit, incidence, in_planes=not keeps_both), []
     if (b0 := estimates.get("b0")) and not (keeps_both or can_follow(b0.value, tables.values())):
         del estimates["b0"]
-        text = f"The result's b0 of {b0.value:.2f} cannot follow its table of K, and is not used."
+        text = (
+            f"The result's b0 of {b0.value:.2f} does not agree with its table of K, and is not "
+            "used."
+        )
         remarks.append(Notice("b0-not-used", text))
     elif fit.modifier == "b0" if isinstance(fit, UnsteadyFit) else b0 and not keeps_both:
         tables = {}
@@ -85,7 +88,7 @@ def rating_of(
         tested_from=tested_from,
         tested_to=conditions.largest_excess,
         diffuse_share=conditions.diffuse_share,
-        notices=[*(Notice("about-the-test", text) for text in notices), *_doubted(doubts or {})],
+        notices=[*(_about_the_test(text) for text in notices), *_doubted(doubts or {})],
         errors=[*_errors(budgets, estimates, collector.area), *_modifier_errors(tables, incidence)]
         if budgets
         else [],
@@ -126,7 +129,7 @@ def _about_what_is_filled_in(tables: Mapping[str, ModifierTable]) -> Notice:
     return Notice(
         "tables-filled-in",
         f"K was measured {across} across the tubes, and {along} along them. Elsewhere it is taken "
-        f"to fall as under usual glass, with b0 {GLASS_B0:g}.",
+        f"to fall as under ordinary glass, with b0 {GLASS_B0:g}.",
     )
 
 
@@ -138,6 +141,12 @@ def _modifier_errors(
         yield ErrorSource("law of b0", {"law_error": 1})
     if any(k.u95 for table in tables.values() for _, k in table):
         yield ErrorSource(SCATTER, {"table_error": 1})
+
+
+def _about_the_test(text: str) -> Notice:
+    if isinstance(text, Notice):
+        return Notice("about-the-test", text.finding, text.audience, text.advice)
+    return Notice("about-the-test", text)
 
 
 def _doubted(doubts: Mapping[str, list[str]]) -> Iterator[Notice]:
@@ -163,7 +172,10 @@ def _remarks(
         yield Notice("one-plane", text)
     if isinstance(fit, UnsteadyFit) and fit.modifier != "b0":
         stand_in = " This b0 only matches it at 50°." * (parameters.b0 is not None)
-        text = f"The modifier was fitted in the {fit.modifier} form: see the result.{stand_in}"
+        text = (
+            f"The modifier was fitted in the {fit.modifier} form, which the test's own result "
+            f"describes.{stand_in}"
+        )
         yield Notice("modifier-is-not-b0", text)
     yield from parameters.about_the_weather()
 

@@ -96,8 +96,9 @@ def _with_curve(rating: Rating, mass_flow: float, curve: Mapping[str, Estimate])
     notice = Notice(
         "at-a-tested-flow",
         f"This is the rating at {mass_flow:.3g} kg/s. Its coefficients are taken as independent, "
-        "so intervals of power are too wide, and its tested range as that of the nominal flow. For "
-        "exact ones, analyse the data again with this nominal_flow in [analysis].",
+        "so the uncertainty intervals of the power are too wide. Its tested range is taken as "
+        "that of the nominal flow.",
+        advice="For exact values, analyse the data again with this nominal_flow in [analysis].",
     )
     return replace(
         rating,

@@ -127,18 +127,19 @@ def source_of_kd(rating: Rating) -> str:
     if rated.kd:
         source = "the data sheet's" if rating.is_data_sheet else "the one that was fitted"
         integral = diffuse_modifier(rating, replace(rated, kd=None))
-        beside = f"; over an even sky, K integrates to {integral:.3f}" if integral else ""
+        beside = f"; over an isotropic sky, K integrates to {integral:.3f}" if integral else ""
         return f"Kd is {source}{beside}."
     if rating.kind == "trough":
         return "Kd is taken as 0, since a trough cannot focus diffuse light."
     if rated.b0 is not None:
         return "Kd is 1/(1 + b0)."
     if not rating.modifier_tables:
-        return "Kd is not known, and is taken as 1, so η0 stands in for η0,b."
+        return "Kd is not known, and is taken as 1, so η0 is used in place of η0,b."
     last = min(max(angle for angle, _ in table) for table in rating.modifier_tables.values())
     ending = f", with K falling straight from {last:.0f}° to 0 at 90°" * (last < 80)
     return (
-        f"Kd is the integral of {'KL·KT' if is_biaxial(rating) else 'K'} over an even sky{ending}."
+        f"Kd is the integral of {'KL·KT' if is_biaxial(rating) else 'K'} over an isotropic "
+        f"sky{ending}."
     )
 
 

@@ -18,9 +18,12 @@ def require_possible(names: tuple[str, str], peak: Estimate, loss: Estimate, bas
     most = 2.0 if basis == "absorber" else 1.0
     if not _LEAST < peak.value <= most or loss.value + loss.u95 < -_ROUNDING:
         raise UnsupportedError(
-            f"the fit gives {names[0]} {peak.value:.3g} with {names[1]} {loss.value:.3g}, which no "
-            "collector has. Check the units and the area, that inlet and outlet are not swapped, "
-            "and that all the data is from the same conditions"
+            f"the fit gives {names[0]} {peak.value:.3g} with {names[1]} {loss.value:.3g}, which "
+            "is not physically possible",
+            advice=(
+                "Check the units and the area, that inlet and outlet are not swapped, and that all "
+                "the data is from the same conditions."
+            ),
         )
 
 
@@ -29,5 +32,5 @@ def weak_loss(a1: Estimate) -> Iterator[Notice]:
         yield Notice(
             "weak-loss",
             f"The heat loss is too small for this data to resolve: a1 is {a1.value:z.2f} ± "
-            f"{a1.u95:.2f} W/(m²K). The peak efficiency holds, with its own interval.",
+            f"{a1.u95:.2f} W/(m²K). The peak efficiency holds, within its own uncertainty.",
         )

@@ -92,18 +92,18 @@ def read_rating(path: Path) -> Rating:
         raise
     except (ValueError, LookupError, TypeError, AttributeError):
         raise InputError(
-            f"{path} is no result of heliorig's. Name a run, a result.json, or a .toml file of "
+            f"{path} is not a heliorig result. Name a run, a result.json, or a .toml file of "
             "coefficients; for a log, first run `heliorig analyse --out`."
         ) from None
 
 
 def no_rating(name: object, has_indicative: bool, further: FurtherTests) -> InputError:
     if has_indicative:
-        return InputError(f"{name} holds only an indicative curve, which is no rating.")
+        return InputError(f"{name} holds only an indicative curve, which is not a rating.")
     if further.flow_effect and not any(row.fr_ta for row in further.flow_effect):
         return InputError(
             f"{name} holds an efficiency at each flow with the inlet at ambient, as an open loop "
-            "gives. That is no curve: test at further inlet temperatures."
+            "gives. That is not a curve: test at further inlet temperatures."
         )
     return InputError(f"{name} holds no efficiency curve; its warnings say why.")
 
