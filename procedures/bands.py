@@ -73,7 +73,8 @@ class BandWatch:
             self._tell(
                 key,
                 f"There is still no point after {duration(held_for)}. In {times} of the last "
-                f"{LATE_LOOKS} minutes it has waited for {last}. Does the bath or the room swing?",
+                f"{LATE_LOOKS} minutes, the run was waiting for {last}. Does the temperature of "
+                "the bath or the room fluctuate?",
             )
 
     def _tell(self, subject: object, text: str) -> None:
@@ -92,7 +93,9 @@ class BandWatch:
             f"±{best.observed:.3g} {best.unit}, and the band is ±{best.limit:.3g} {best.unit}."
         )
         if self._is_first and channel in _HELD and len(looks) >= STOP_AFTER:
-            raise StoppedError(f"{text} Calm it, or widen the band in a profile of your own.")
+            raise StoppedError(
+                f"{text} Make it steadier, or widen the band in a profile of your own."
+            )
         self._tell(channel, text)
 
 

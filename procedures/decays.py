@@ -2,6 +2,7 @@
 
 import math
 
+from analysis.base.notices import Notice
 from analysis.base.phrases import duration
 from analysis.data.record.schema import HEAT_UP
 from analysis.data.sampling import GAP
@@ -34,7 +35,7 @@ def decay_with_flow(run: Run) -> None:
                 gone_after = min(gone_after, elapsed)
             return elapsed >= 2 * gone_after
 
-        run.wait_until(is_over, "the rise to die away")
+        run.wait_until(is_over, "the temperature rise to decay")
         run.settle()
 
 
@@ -67,7 +68,9 @@ def heat_up(run: Run, irradiance: float) -> None:
             has_failed = elapsed > COMING and watch.is_spoilt
             return has_failed or elapsed >= (REACH + 1) * risen_after
 
-        run.wait_until(is_over, "the outlet to become steady in the light", expected=1500)
+        run.wait_until(
+            is_over, "the outlet temperature to become steady in the light", expected=1500
+        )
 
 
 def decay_with_no_flow(run: Run, inlet: InletLevel) -> None:
@@ -85,13 +88,17 @@ def decay_with_no_flow(run: Run, inlet: InletLevel) -> None:
             if is_idle or (elapsed >= MIXED_AFTER and apart > APART * excess):
                 discard_step(
                     run,
-                    "The decay with no flow is left out: with the pump stopped, the outlet sensor "
-                    "does not follow the collector. For this test it must sit in the collector.",
+                    Notice(
+                        "no-flow-decay-left-out",
+                        "The decay with no flow is left out: with the pump stopped, the outlet "
+                        "sensor does not follow the collector's temperature.",
+                        advice="For this test it must sit in the collector.",
+                    ),
                 )
                 return True
             return scan["t_out"] - scan["t_amb"] < 0.5 * excess
 
-        what = "the outlet to lose half its excess over the air"
+        what = "the outlet to cool halfway to ambient temperature"
         run.wait_until(is_over, what, timeout=12 * 3600, expected=2400)
 
 

@@ -87,7 +87,11 @@ class Engine:
         self._request = self._stopwatch = None
         if self._targets:  # what was seen before the interruption must enter no point
             self._judge_afresh()
-        self._wait_for("a reading of t_amb", lambda: math.isfinite(self.ambient), SWITCHING_TIMEOUT)
+        self._wait_for(
+            "a reading of the ambient temperature (t_amb)",
+            lambda: math.isfinite(self.ambient),
+            SWITCHING_TIMEOUT,
+        )
         self._heed()
         if targets := self._supervisor.by_hand:
             self.apply(targets)
@@ -159,7 +163,7 @@ class Engine:
             self._watch_bands(targets)
             overlap = self._last_point + limits.period - interval / 2 - self._now
             if overlap > 0 and self._last_point > self._since:
-                return [Criterion("a new period", overlap, 0, "s", "period")]
+                return [Criterion("the next measuring period", overlap, 0, "s", "period")]
             return (criterion for criterion in self._criteria(targets) if not criterion.met)
 
         self._tick()
@@ -286,15 +290,17 @@ class Engine:
         while (wanting := next(iter(unmet()), None)) is not None:
             if self._worked - began >= timeout:
                 raise self._timed_out(timeout, unmet())
-            self._await_scan(str(wanting))
+            self._await_scan(wanting)
 
-    def _await_scan(self, waiting_for: str) -> None:
+    def _await_scan(self, waiting_for: object) -> None:
         self._show(waiting_for)
         self._tick()
         self._heed()
 
-    def _show(self, waiting_for: str) -> None:
-        self._last_status = self._status(waiting_for)
+    def _show(self, waiting_for: object) -> None:
+        self._last_status = self._status(str(waiting_for))
+        if isinstance(waiting_for, Criterion) and waiting_for.code in ("span", "soak"):
+            self._last_status = replace(self._last_status, hold=waiting_for)
         self._operator.show(self._last_status)
 
     def _heed(self) -> None:
@@ -335,9 +341,15 @@ class Engine:
 
     def _timed_out(self, timeout: float, wanting: Iterable[object]) -> StoppedError:
         what = f"Step '{self._progress.step}'" if self._progress.step else "The run"
+        wanting = list(wanting)
+        channels = dict.fromkeys(
+            w.channel for w in wanting if isinstance(w, Criterion) and w.channel
+        )
         return StoppedError(
             f"{what} timed out after {duration(timeout)}, "
             f"still waiting for {'; '.join(map(str, wanting))}."
+            + f" Look at the readings of {', '.join(channels)}."
+            * bool(channels)
         )
 
     def _wait_for(self, what: object, done: Callable[[], object], timeout: float) -> None:

@@ -23,6 +23,9 @@ OFFSETS = {0.0: 0.5, 45.0: 0.25, 60.0: 0.25}  # a tracker's incidences, and thei
 LONGEST_ROW = 120.0  # s that one scan can count for
 
 
+_OBLIQUE, _NEAR_NORMAL = "sun at a large incidence angle", "sun near normal incidence"
+
+
 class QuasiDynamicTest(Section):
     inlet: OneOrMore[Inlet]
     sun: Annotated[Duration, Field(ge=1800)] = 4 * 3600.0  # at each level
@@ -64,8 +67,8 @@ def quasi_dynamic(run: Run, test: QuasiDynamicTest, tracks: bool, timeout: float
         for angle, share in (OFFSETS if tracks else {0.0: 1.0}).items():
             needs = {"sun": share * test.sun}
             if not tracks:
-                needs |= dict.fromkeys(("morning", "afternoon"), test.sun / 4)
-                needs |= dict.fromkeys(("steep sun", "high sun"), test.sun / 8)
+                needs |= dict.fromkeys(("morning sun", "afternoon sun"), test.sun / 4)
+                needs |= dict.fromkeys((_OBLIQUE, _NEAR_NORMAL), test.sun / 8)
             with run.step(f"quasi-dynamic, inlet {inlet}" + f", at {angle:g}°" * tracks):
                 set_inlet(run, inlet)
                 run.set(incidence=angle)
@@ -113,10 +116,10 @@ def _kinds(scan: Scan) -> list[str]:
         return ["cloud"]
     if not (irradiance >= USEFUL and incidence < 70):
         return []
-    side = "morning" if math.sin(math.radians(scan["sun_azimuth"])) > 0 else "afternoon"
+    side = "morning sun" if math.sin(math.radians(scan["sun_azimuth"])) > 0 else "afternoon sun"
     return [
         "sun",
         side,
-        *["steep sun"] * (incidence > STEEP),
-        *["high sun"] * (incidence < NEAR_NORMAL),
+        *[_OBLIQUE] * (incidence > STEEP),
+        *[_NEAR_NORMAL] * (incidence < NEAR_NORMAL),
     ]

@@ -99,7 +99,11 @@ class OutdoorEngine(Engine):
         halt = self._tracker.follow(self.latest)
         if halt != self._halt:
             self._halt = halt
-            self.note(f"Stowed for the {halt}." if halt else "Following the sun.")
+            self.note(
+                f"The mount is stowed for the {halt}."
+                if halt
+                else "The mount is following the sun."
+            )
             self._drive_shade()
         if targets is None or not targets.mass_flow:
             return

@@ -85,7 +85,7 @@ def settled(rows: Mapping[str, Floats], settling: Settling, interval: float) -> 
 def after_trim(untrimmed_for: float) -> Criterion:
     """A step of the set point is within the profile's band, and yet stores heat."""
     left = max(0.0, AFTER_TRIM - untrimmed_for)
-    return Criterion("t_in to rest after a change", left, 0, "s", "trim", "t_in")
+    return Criterion("t_in to recover from a change of set point", left, 0, "s", "trim", "t_in")
 
 
 def inlet_at_rest(rows: Mapping[str, Floats], interval: float) -> Criterion:
@@ -100,7 +100,7 @@ def inlet_at_rest(rows: Mapping[str, Floats], interval: float) -> Criterion:
 
 
 def soaked(soak: float, held_for: float) -> Criterion:
-    return Criterion("the soak", soak - held_for, 0, "s", "soak")
+    return Criterion("soak time", soak - held_for, 0, "s", "soak")
 
 
 def on_target(

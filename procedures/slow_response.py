@@ -43,10 +43,13 @@ class SlowResponse:
     def obstacles(self, rows: Mapping[str, Floats], interval: float) -> Iterator[str]:
         if self._tracks:
             if not self._stored_share(rows, interval) <= MOST_STORED:
-                yield f"an outlet so steady that under {MOST_STORED:.1%} of the heat is stored"
+                yield (
+                    f"an outlet temperature so steady that under {MOST_STORED:.1%} of the heat is "
+                    "stored"
+                )
             return
         if (left := self._disturbed_at + self._needed - self._seen_at) > 0:
-            yield f"{duration(left)} more of even sun"
+            yield f"{duration(left)} more of steady sun"
 
     def holds_inlet(self, targets: Targets, scan: Scan) -> bool:
         """Else it would follow the air at the same hour each day, and spoil the same point."""

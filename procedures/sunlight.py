@@ -79,14 +79,14 @@ def sky_obstacles(
         net = mean(net_long_wave(rows.get("long_wave", unknown), rows["t_amb"]))
         least -= min(net, 0) if np.isfinite(net) else CLEAR_SKY
     if not irradiance >= least:
-        yield f"{least:.0f} W/m² (now {irradiance:.0f})"
+        yield f"an irradiance of {least:.0f} W/m² (now {irradiance:.0f} W/m²)"
     elif (share := mean(rows.get("diffuse", unknown)) / irradiance) > conditions.most_diffuse:
         yield f"a diffuse share under {conditions.most_diffuse:.0%} (now {share:.0%})"
     (calm, gale), wind = conditions.wind, mean(rows.get("wind", unknown))
     if wind < calm or wind > gale:
-        yield f"wind of {calm:g} to {gale:g} m/s (now {wind:.1f})"
+        yield f"wind of {calm:g} to {gale:g} m/s (now {wind:.1f} m/s)"
     elif targets.wind and wind > (1 + 2 * WIND_TOLERANCE) * targets.wind:
-        yield f"the wind to drop to {targets.wind:g} m/s (now {wind:.1f})"
+        yield f"the wind to drop to {targets.wind:g} m/s (now {wind:.1f} m/s)"
 
 
 def facing_the_sun(rows: Mapping[str, Floats]) -> Floats:

@@ -99,7 +99,7 @@ class Supervisor:
         self._repeats[step] += 1
         if self._repeats[step] > MOST_REPEATS:
             self._bench.announce(
-                f"The step '{step}' is spoilt again, and is not repeated: {fault}."
+                f"The step '{step}' was disturbed again, and is not repeated: {fault}."
             )
             return
         self._recorder.add_event(now, DISCARDED, step)

@@ -59,7 +59,7 @@ def _check_lamps(irradiance: float, equipment: Equipment) -> None:
             f"{irradiance:.0f} W/m² is more than the rig's lamps.max_irradiance of {given:.0f} W/m²"
         )
     if irradiance < DARK:
-        raise InputError(f"{irradiance:g} W/m² is too dim to measure; the least is {DARK:g}")
+        raise InputError(f"{irradiance:g} W/m² is too dim to measure; the least is {DARK:g} W/m²")
 
 
 def _check_inlet(t_in: float, equipment: Equipment) -> None:

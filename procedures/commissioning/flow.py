@@ -87,7 +87,7 @@ def _explain_no_flow(steps: list[Trace], subject: Subject, found: Findings) -> N
         text = f"The pump's drive was set to {last.setting:.0f} Hz, and gives {speed:.0f} Hz."
         found.fault("no_flow", "pump", f"{text} Check its limits, and that it is on remote.")
     elif flow > _most_flow(subject):
-        text = f"The flow reads {flow:.3g} kg/s, which no collector takes."
+        text = f"The flow reads {flow:.3g} kg/s, which is too large for any collector."
         found.fault("flow_scale", "flowmeter", f"{text} Check the unit of its K-factor or range.")
     elif math.isnan(flow):
         found.fault(
@@ -101,7 +101,7 @@ def _explain_no_flow(steps: list[Trace], subject: Subject, found: Findings) -> N
             "flow_scale",
             "flowmeter pump",
             f"The flow follows the pump, but reaches only {flow:.3g} kg/s, and "
-            f"{subject.equipment.least_flow:.3g} kg/s is the least. Check the unit of the "
+            f"{subject.equipment.least_flow:.3g} kg/s is the least allowed. Check the unit of the "
             "flowmeter's K-factor or range, and look for a valve that is nearly shut.",
         )
     elif flow < -subject.equipment.least_flow:
@@ -123,8 +123,8 @@ def _judge_by_hand(flowing: Trace, found: Findings) -> None:
         found.fault(
             "flow_scale",
             "flowmeter pump",
-            f"The flow was to be set to {flowing.setting:.3g} kg/s, and reads {flow:.3g} kg/s. "
-            "If it was set rightly, check the unit of the flowmeter's K-factor or range.",
+            f"The flow was to be set to {flowing.setting:.3g} kg/s, and reads {flow:.3g} kg/s. If "
+            "it was set correctly, check the unit of the flowmeter's K-factor or range.",
         )
 
 
@@ -134,7 +134,7 @@ def _measure_loop(seen: Observations, subject: Subject, found: Findings) -> None
     gain = (upper - lower) / (high.setting - low.setting)
     found.measure("flow_gain", "Gain of the flow loop", gain, "kg/s per Hz")
     response = high.time_to("mass_flow", lower, 0.9 * (upper - lower))
-    found.measure("flow_response", "The flow makes 90 % of a step within", response, "s")
+    found.measure("flow_response", "Response time of the flow (90 % of a step)", response, "s")
     found.suggest("loops.flow.averaging", max(round(response), LEAST_AVERAGING), "s")
     # As the loop has it: the square of the flow is linear in the square of the speed.
     slope = (high.setting**2 - low.setting**2) / (upper**2 - lower**2)

@@ -40,7 +40,10 @@ def judge_light(seen: Observations, subject: Subject, found: Findings) -> None:
         found.measure("irradiance_zero", "Zero of the pyranometer", dark, "W/m²")
     if (scan := seen.tripped_at) and scan.get("shutter_open") == 0 and scan["irradiance"] >= DARK:
         text = f"The pyranometer reads {scan['irradiance']:.0f} W/m² with the shutter shut."
-        hint = "The shutter is stuck or wired the wrong way, or the pyranometer is before it."
+        hint = (
+            "The shutter is stuck or wired the wrong way, or the pyranometer is between it and the "
+            "lamps."
+        )
         return found.fault("light_stays", "shutter", f"{text} {hint}")
     if not outdoors and abs(dark) >= DARK:
         text = f"The pyranometer reads {dark:.0f} W/m² with the light off."
@@ -81,7 +84,7 @@ def _explain_dark(irradiance: float, is_warmed: bool, subject: Subject, found: F
 def _judge_sun(irradiance: float, seen: Observations, subject: Subject, found: Findings) -> None:
     found.measure("irradiance", "Irradiance", irradiance, "W/m²")
     if irradiance > BRIGHTEST_SKY:
-        text = f"The pyranometer reads {irradiance:.0f} W/m², which is more than the sky gives."
+        text = f"The pyranometer reads {irradiance:.0f} W/m², which is more than the sun can give."
         found.fault("irradiance_scale", "pyranometer", f"{text} Check its sensitivity.")
 
 
@@ -101,15 +104,15 @@ def _judge_lamps(irradiance: float, seen: Observations, subject: Subject, found:
         found.fault(
             "irradiance_scale",
             "pyranometer lamps",
-            f"The pyranometer reads {beam:.0f} W/m² where lamps.{key} promises "
-            f"about {expected:.0f} W/m². Check its sensitivity, and that nothing shades it. If it "
-            f"is right, lamps are out, or lamps.{key} is wrong.",
+            f"The pyranometer reads {beam:.0f} W/m² where lamps.{key} states about {expected:.0f} "
+            "W/m². Check its sensitivity, and that nothing shades it. If it is right, lamps are "
+            f"out, or lamps.{key} is wrong.",
         )
         return
     if abs(beam / expected - 1) > NOTABLY:
         found.unchecked.append(
             f"The pyranometer's sensitivity: it reads {100 * beam / expected:.0f} % of what "
-            f"lamps.{key} promises. Only a second pyranometer can tell which is right."
+            f"lamps.{key} states. Only a second pyranometer can tell which is right."
         )
     exponent = EXPONENT
     if dimmed.is_whole and (lower := dimmed.settled("irradiance")) > 0:
@@ -127,7 +130,7 @@ def _judge_lamps(irradiance: float, seen: Observations, subject: Subject, found:
         return
     response = lit.time_to("irradiance", 0, 0.9 * irradiance)
     found.measure(
-        "irradiance_response", "The irradiance makes 90 % of a step within", response, "s"
+        "irradiance_response", "Response time of the irradiance (90 % of a step)", response, "s"
     )
     found.suggest("loops.irradiance.averaging", max(round(response / 2), LEAST_AVERAGING), "s")
 
@@ -165,7 +168,7 @@ def _judge_turns(seen: Observations, subject: Subject, found: Findings) -> None:
         found.measure("normal_at", "The pyranometer faces the light at", normal_at, "°")
         if abs(error) > OFF_NORMAL:
             text = f"The light is brightest with the stand at {normal_at:z.1f}°, and normal_at is"
-            hint = f"{stand.normal_at:g}°. Correct it, or the pyranometer's seat."
+            hint = f"{stand.normal_at:g}°. Correct it, or the pyranometer's mounting."
             found.fault("stand_zero", "stand", f"{text} {hint}")
             found.suggest("stand.normal_at", normal_at, "deg")
 
@@ -191,7 +194,7 @@ def _judge_heat(irradiance: float, seen: Observations, subject: Subject, found: 
         )
     elif not warming("t_rise", seen) > WARMED / 4:
         text = "The pyranometer reads light, but the outlet does not warm. Is the collector covered"
-        hint = "or bypassed, or is the outlet's sensor before it?"
+        hint = "or bypassed, or is the outlet sensor upstream of it?"
         found.fault("no_heat", "collector t_out", f"{text} {hint}")
     elif subject.area is not None:
         efficiency = gained / subject.area

@@ -93,7 +93,7 @@ def cases(subject: Subject, drill: Drill, flow: float) -> Iterator[Case]:
 def rehearsed(case: Case, scan: Scan, drill: Drill, found: Findings) -> Proof:
     if faulty := [part for part in case.parts if found.suspects(part)]:
         return Proof(
-            case.interlock, Method.NOT_PROVED, f"It rests on {faulty[0]}, which is at fault."
+            case.interlock, Method.NOT_PROVED, f"It depends on {faulty[0]}, which is at fault."
         )
     if anyway := drill.rehearse(scan, {}):
         return Proof(case.interlock, Method.NOT_PROVED, f"True readings trip too: {anyway}.")

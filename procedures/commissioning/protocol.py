@@ -12,7 +12,7 @@ _VERDICTS = {
     "sound": "No fault was found.",
     "partly checked": "No fault was found, but not everything could be checked.",
     "stopped": "It was stopped before the end. No fault was found until then.",
-    "faulty": "The rig has a fault. Mend it, and commission the rig again.",
+    "faulty": "The rig has a fault. Repair it, and commission the rig again.",
 }
 _METHODS = (
     "No real hazard was made. *Tripped*: the rig's own interlocks were shown a false reading, and "

@@ -118,7 +118,10 @@ class Commissioning:
         if equipment.stand and "stand" not in equipment.manual:
             light += f", and turn the stand by up to {TURN:.0f}° each way. Keep clear"
         cooling = "Set the bath back, to see that it cools."
-        trip = "Show the interlocks false readings, with the bath on and dimmable lamps aglow."
+        trip = (
+            "Show the interlocks false readings, with the bath on and any dimmable lamps at low "
+            "output."
+        )
         return [
             Step("pump", 6, pump, self._prove_flow, str),
             *[Step("fan", 3, fan, self._blow, str)] * bool(equipment.fan_frequency),
@@ -138,7 +141,7 @@ class Commissioning:
 
     def _cannot_heat(self) -> str:
         is_narrow = self._warm - self._base < 2 * LEAST_STEP
-        return self._lacks_flow() or "The limit on the fluid's temperature is too near." * is_narrow
+        return self._lacks_flow() or "The fluid is too near its temperature limit." * is_narrow
 
     def _has_not_heated(self) -> str:
         return "" if self.seen.heating else "The bath has not been raised."

@@ -169,7 +169,7 @@ def _judge_share(name: str, share: float, has_settled: bool, found: Findings) ->
         text = f"{name} falls as the bath rises. Its polarity is reversed."
         found.fault("reversed", name, text)
     elif share > high:
-        found.fault("scale", name, f"{shows}, which is more than there is. {_TYPE}")
+        found.fault("scale", name, f"{shows}, which is not possible. {_TYPE}")
     elif has_settled and share < FOLLOWS:
         text = f"{shows}. It is not in its pocket, or its channel reads another sensor."
         found.fault("misplaced", name, text)
@@ -185,7 +185,9 @@ def _judge_rise(seen: Observations, subject: Subject, found: Findings) -> None:
     rise, over_bath = warming("t_rise", seen), warming("t_in", seen) - warming("t_bath", seen)
     if over_bath > WARMED + abs(rise) / 10:
         text = f"The light warmed t_in by {over_bath:.1f} K more than the bath."
-        found.fault("misplaced", "t_in", f"{text} It is after the collector, or in the light.")
+        found.fault(
+            "misplaced", "t_in", f"{text} It is downstream of the collector, or in the light."
+        )
     elif "t_rise" in subject.channels and rise < -WARMED:
         text = f"t_rise fell by {-rise:.1f} K in the light. Its polarity is reversed."
         found.fault("reversed", "t_rise", text)
@@ -214,7 +216,7 @@ def _judge_cooling(seen: Observations, found: Findings) -> None:
             f"in {cooling.duration / 60:.0f} min. Is its chiller or its cooling water on?",
         )
     elif (rate := _rate(cooling, name, start, -fall)) > 0:
-        found.measure("cooling_rate", "The bath cools by", rate, "K/min")
+        found.measure("cooling_rate", "Cooling rate of the bath", rate, "K/min")
         found.suggest("bath.cooling_rate", rate, "K/min")
 
 
@@ -270,7 +272,7 @@ def _blame_zero(name: str, offsets: dict[str, float], found: Findings) -> None:
         if not others or abs(median(others) - offset) < abs(median(others)):
             pair.reverse()
     text += ", in the dark and with the fluid as warm as the air."
-    found.fault("zero", " ".join(pair), f"{text} The likelier is {pair[0]}. {_TYPE}")
+    found.fault("zero", " ".join(pair), f"{text} The fault is more likely in {pair[0]}. {_TYPE}")
 
 
 def _measure_delays(seen: Observations, subject: Subject, found: Findings) -> None:
@@ -279,7 +281,7 @@ def _measure_delays(seen: Observations, subject: Subject, found: Findings) -> No
     label = "Delay from t_in to t_out, through both pipes and the collector"
     found.measure("transit_delay", label, outlet - inlet, "s")
     rate = _rate(seen.heating, "t_in", seen.level.mean("t_in", WINDOW), step_of("t_in", seen))
-    found.measure("heating_rate", "The bath heats by", rate, "K/min")
+    found.measure("heating_rate", "Heating rate of the bath", rate, "K/min")
     found.suggest("bath.heating_rate", rate, "K/min")
     is_step = seen.lit.is_whole and not (subject.unshuttered_warm_up or seen.was_too_hot)
     if is_step and not subject.is_lit_by_hand and (rise := warming("t_out", seen)) > WARMED:

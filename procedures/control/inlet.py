@@ -153,8 +153,8 @@ class InletLoop:
         if self._reversals >= 2 and self._averaging < LONGEST_AVERAGING * self._tuning.averaging:
             self._averaging, self._reversals = 2 * self._averaging, 0
             self._bench.announce(
-                f"The inlet was hunting by ±{abs(step):.1f} K. It is now trimmed on means over "
-                f"{duration(self._averaging)}."
+                f"The inlet was hunting by ±{abs(step):.1f} K. The bath's set point is now "
+                f"corrected from averages over {duration(self._averaging)}."
             )
 
     def _set_point(self, trim: float) -> float:

@@ -24,7 +24,9 @@ class Loops:
         self.wind.follow(scan)
         self.lamps.follow(scan, is_turning)
         if self.flow.has_fallen and scan["irradiance"] >= DARK:
-            raise StoppedError(f"{self.flow.shortfall} It gave that before: look for a blockage.")
+            raise StoppedError(
+                f"{self.flow.shortfall} The pump reached that flow earlier, so look for a blockage."
+            )
 
     def shortfall(self, targets: Targets, scan: Scan) -> Shortfall | None:
         """Return why no point can be taken at these targets, if that is clear by now."""
@@ -44,5 +46,7 @@ class Loops:
         if not self.inlet.is_running_away:
             return None
         if self.inlet.has_arrived:
-            raise StoppedError(f"{self.inlet.shortfall} It has lost control: is its chiller on?")
+            raise StoppedError(
+                f"{self.inlet.shortfall} It no longer controls the temperature. Is its chiller on?"
+            )
         return Shortfall("bath", targets, self.inlet.shortfall)

@@ -118,7 +118,7 @@ class Regulator:
             bench.announce(
                 f"The {loop} was hunting by ±{self._hunted_by:.0%}. Its loop now averages over "
                 f"{duration(self.response.averaging)} and corrects {self._correction:.0%} of an "
-                f"error; [loops.{loop}] in the rig file can start it so."
+                f"error. To start with these values, set them in [loops.{loop}] of the rig file."
             )
             self._hunted_by = 0.0
 
