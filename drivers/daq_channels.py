@@ -13,7 +13,9 @@ def check_names(
     for name in names:
         if name not in inputs or inputs[name].sensor not in sensors:
             kinds = " or ".join(sensors)
-            raise ValueError(f"{option} names {name}, which is no {kinds} channel of this scanner")
+            raise ValueError(
+                f"{option} names {name}, which is not a {kinds} channel of this scanner"
+            )
 
 
 def check_unshared(terminals: Iterable[tuple[str, str]]) -> None:

@@ -78,7 +78,7 @@ class GenericScpiSensor:
         acknowledgement: str | None = None,
     ) -> None:
         if not identity.strip() or re.fullmatch(NUMBER, identity):
-            raise ValueError("identity must be text that no reading could be taken for")
+            raise ValueError("identity must be text that no reading could be mistaken for")
         self.channels = {name: reading.unit for name, reading in readings.items()}
         self._link = link
         self._identity, self._identify = identity, identify

@@ -20,7 +20,9 @@ class HuksefluxSR05:
     def connect(self) -> str:
         (serial,) = self._link.read(self._base + _SERIAL, 1, "input")
         if self._link.read(self._base + _DIVISORS, 2, "input") != [_DIVISOR, _DIVISOR]:
-            raise BadReplyError("expected an SR05 pyranometer, but its registers are another's")
+            raise BadReplyError(
+                "expected an SR05 pyranometer, but its registers are those of another device"
+            )
         return f"Hukseflux SR05, serial {serial}"
 
     def read(self) -> Sample:

@@ -24,7 +24,9 @@ class KippZonenSMP:
         device_type, _, mode, _, scale = self._link.read(_TYPE, 5, "input")
         # Its type codes are unconfirmed, so it is known by the form of its registers.
         if not (1 <= mode <= 5 and decode([scale], "int16") in _SCALES):
-            raise BadReplyError("expected an SMP pyranometer, but its registers are another's")
+            raise BadReplyError(
+                "expected an SMP pyranometer, but its registers are those of another device"
+            )
         year, serial = self._link.read(_BATCH, 2, "input")
         identity = f"Kipp & Zonen SMP, type {device_type}, serial {year:02d}{serial:04d}"
         return verified(self._link, identity, device_type >= 100, "an SMP of type 100 or above")

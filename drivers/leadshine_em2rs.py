@@ -42,7 +42,9 @@ class LeadshineEM2RS(HomingStand):
         (pulses,) = self._link.read(_PULSES_PER_TURN, 1)
         self._link.read(_PATH, 4)  # another kind of device refuses this
         if not 200 <= pulses <= 51200:
-            raise BadReplyError("expected a Leadshine drive, but its registers are another's")
+            raise BadReplyError(
+                "expected a Leadshine drive, but its registers are those of another device"
+            )
         return f"Leadshine drive, {pulses} pulses per turn"
 
     def _motion(self) -> Motion:

@@ -130,7 +130,7 @@ class _AnalogTask:
     def read(self) -> dict[str, Reading]:
         count = self._reader.read_many_sample(self._samples, self._count, self._timeout)
         if count != self._count:
-            raise BadReplyError(f"{count} samples came for {self._count}")
+            raise BadReplyError(f"{count} samples came, where {self._count} were requested")
         readings = {}
         for (name, (low, high)), samples in zip(self._limits.items(), self._samples, strict=True):
             is_whole = low < samples.min() and samples.max() < high  # a mean would hide a clip

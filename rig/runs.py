@@ -64,7 +64,7 @@ def make_safe_first(rigs: Iterable[File], warn: Callable[[str], None]) -> None:
         if roles := switch_off_heat(actuators):
             warn(f"Found left on, and switched off: the {' and the '.join(roles)}.")
         return
-    warn("The rig file does not tell how to reach the rig, so nothing has been switched off.")
+    warn("The rig file does not say how to reach the rig, so nothing has been switched off.")
 
 
 def start(

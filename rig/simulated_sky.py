@@ -22,7 +22,7 @@ def outdoor_place(place: Outdoors, sky: str, start: str | None, utc: float | Non
         day = datetime.fromisoformat(start or LATE_SPRING[site.latitude >= 0]).replace(tzinfo=UTC)
         utc = round(day.timestamp() + 3600 * FIRST_HOUR - site.longitude / 360 * DAY)
     if sky not in SKIES and not Path(sky).is_file():
-        raise InputError(f"--sky: '{sky}' is no weather file; {suggest(sky, SKIES)}")
+        raise InputError(f"--sky: '{sky}' is not a weather file; {suggest(sky, SKIES)}")
     weather = sky if sky in SKIES else recorded_weather(Path(sky))
     return OutdoorPlace(
         Climate(site.latitude, site.longitude, site.altitude, weather),

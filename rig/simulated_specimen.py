@@ -34,7 +34,9 @@ def specimen_for(
     check_suits(name, rig, test)
     if design_file is None:
         if collector.kind == "trough":
-            raise InputError(f"--specimen: '{name}' is no trough. Name a design, such as trough.")
+            raise InputError(
+                f"--specimen: '{name}' is not a trough. Name a design, such as trough."
+            )
         return air_heater(rig) if name == AIR else SPECIMENS[name]
     design = design_file.design()
     check_kind(design, collector)

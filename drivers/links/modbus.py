@@ -106,7 +106,9 @@ class ModbusUnit:
 
         function = _READ_INPUT if table == "input" else _READ_HOLDING
         words = self._port.ask(self._unit, function, request).registers
-        self._expect(len(words) == count, f"{len(words)} registers came for {count}")
+        self._expect(
+            len(words) == count, f"{len(words)} registers came, where {count} were requested"
+        )
         return list(words)
 
     def write(self, address: int, words: int | Sequence[int]) -> None:
@@ -130,7 +132,9 @@ class ModbusUnit:
 
         function = _READ_COILS if table == "coil" else _READ_DISCRETE
         bits = self._port.ask(self._unit, function, request).bits  # padded to whole bytes
-        self._expect(0 <= len(bits) - count < 8, f"{len(bits)} bits came for {count}")
+        self._expect(
+            0 <= len(bits) - count < 8, f"{len(bits)} bits came, where {count} were requested"
+        )
         return list(bits[:count])
 
     def write_coil(self, address: int, on: bool) -> None:

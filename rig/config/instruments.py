@@ -30,7 +30,7 @@ ScannerChannel = StrictInt | str  # each driver checks its own
 
 def _unlike_a_reading(identity: str) -> str:
     if not identity.strip("+-.,0123456789eE "):
-        raise InputError("identity must hold a letter, so that no reading can be taken for it")
+        raise InputError("identity must hold a letter, so that no reading can be mistaken for it")
     return identity
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 from analysis.base.errors import InputError
+from analysis.base.notices import hint
 from analysis.base.text import read_text
 from analysis.base.toml import Document, overlay, parse_document, validate
 from analysis.data.channels import CHANNELS
@@ -159,7 +160,8 @@ class Job:
 
     @property
     def warnings(self) -> list[str]:
-        return [*self._about_boiling(), *self._about_the_light(), *self._about_the_blower()]
+        texts = [*self._about_boiling(), *self._about_the_light(), *self._about_the_blower()]
+        return [hint("rig-and-test", text) for text in texts]
 
     def _about_the_blower(self) -> list[str]:
         if self.rig.rig.blower or not self.test.specification.heats_air:

@@ -51,7 +51,7 @@ class ChannelLimit(Section):
         if not low < high:
             raise InputError("low must be under high")
         if self.closed is not None and unit:
-            raise InputError(f"it is in {unit}, and so is no contact")
+            raise InputError(f"it is in {unit}, so it is not a contact")
         symbol = None if self.closed is not None else channel_named(name, unit).symbol
         return Limit(name, low, high, symbol, self.delay, self.when)
 

@@ -190,7 +190,8 @@ class Acquisition:
         with self._driving:
             for station in [] if self.cause else list(self._interlocks.restarts(scan)):
                 self.announce(
-                    f"Found off, and started again as limits.restart allows: the {station.name}."
+                    f"The {station.name} was found off, and was started again, as limits.restart "
+                    "allows."
                 )
                 station.allow_restart()
                 self._poller.command(station)

@@ -112,7 +112,12 @@ def _guard() -> None:
         from analysis.data.record.postscript import add_postscript
 
         kind = "safe" if all(station.is_secure for station in demands) else "alarm"
-        add_postscript(folder, sessions, kind, f"{cause}. The guardian: {'; '.join(done)}.")
+        add_postscript(
+            folder,
+            sessions,
+            kind,
+            f"{cause}. The guardian (the watchdog process) reports: {'; '.join(done)}.",
+        )
 
 
 def _listen(hang_for: float) -> bytes | None:

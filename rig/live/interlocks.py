@@ -130,7 +130,7 @@ class Interlocks:
             is_at = f"{name} is {value:.1f} °C"
             # With light and heat off, cooling is the best that can happen, and must go on.
             if heating and value > limit:
-                yield f"over-temperature: {is_at}, and may be {limit:g} °C"
+                yield f"over-temperature: {is_at}, over its limit of {limit:g} °C"
             elif heating and name in _FLUID and value > hottest:
                 yield f"boiling: {is_at}, and the fluid boils at {equipment.boiling_point:.1f} °C"
             elif name in _FLUID and value < coldest:
@@ -182,14 +182,16 @@ class Interlocks:
         if lamps := self._equipment.fixed_lamps:
             should_be_dark = scan["lamps_on"] == 0 or scan.get("shutter_open") == 0
             is_lit = should_be_dark and scan["irradiance"] > UNLIT * lamps.irradiance
-            text = "light, though the lamps are off or the shutter is shut,"
+            text = (
+                "the pyranometer has seen light, though the lamps are off or the shutter is shut,"
+            )
             yield Condition("stray light", is_lit, self._limits.lost_for, text, needs_heat=False)
 
     def _limited(self, scan: Scan, heating: str) -> Iterator[Condition]:
         for limit in self._equipment.limits:
             name, applies = limit.channel, self._applies(limit, scan, heating)
             is_lost, breach = math.isnan(scan[name]), limit.breach(scan)
-            text = f"the limited channel {name} is lost"
+            text = f"the channel {name}, which has a limit, is lost"
             yield Condition(
                 f"{name} unseen", applies and is_lost, self._limits.lost_for, text, False
             )
@@ -230,10 +232,10 @@ class Interlocks:
             disobeys = station.managed and station.demand is None and (is_on if is_read else None)
             is_lamps = station.role.name == "lamps"
             allowed = limits.no_flow_for if is_lamps else limits.lost_for
-            text = f"the {role} {'are' if role == 'lamps' else 'is'} on against orders"
+            text = f"the {role} {'are' if role == 'lamps' else 'is'} still on, though switched off,"
             yield Condition(f"{role} on", disobeys, allowed, text, needs_heat=False)
             is_starting = station.state is State.STARTING and station.connected
-            text = f"started, and yet off: the {role},"
+            text = f"the {role} did not start, though switched on,"
             yield Condition(f"{role} off", is_starting, limits.lost_for, text, needs_heat=False)
             if is_lamps:  # a contactor or a fuse beyond the supply
                 drawn = scan.get(station.role.channel_for("lamp_current"), math.nan)

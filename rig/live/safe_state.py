@@ -124,7 +124,9 @@ class SafeState:
             )
         if self._outdoors and self._outdoors.stow and not not_secure(self.demands):
             yield "The mount is stowed."
-        yield from (f"See to the {n} by hand." for n in sorted(self._manual) if not ROLES[n].loop)
+        yield from (
+            f"Make the {n} safe by hand." for n in sorted(self._manual) if not ROLES[n].loop
+        )
 
     @property
     def _flows(self) -> bool:

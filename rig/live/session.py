@@ -139,7 +139,8 @@ class Session:
         reached = {s: value for s, value in demands.items() if s.connected}
         secure_once(reached, poller.complete)
         problems = [
-            f"{station.connection} cannot be switched off: {station.hindrance}. See to it by hand"
+            f"{station.connection} cannot be switched off: {station.hindrance}. Switch it off by "
+            "hand"
             for station in secure_once(reached, poller.complete)
         ]
         poller.complete(Station.connect, [station for station in reached if not station.connected])
@@ -147,7 +148,7 @@ class Session:
         found = survey(poller, converter, rig.layout, wait)
         if problems := [*problems, *found.problems]:
             problems += [
-                f"DANGER: not reached, and so perhaps still on: the {station.name}"
+                f"DANGER: no connection to the {station.name}, which may still be on"
                 for station in demands
                 if station not in reached
             ]

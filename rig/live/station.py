@@ -79,7 +79,7 @@ class Station:
     @property
     def hindrance(self) -> str:
         stopped = ", ".join(self.faults) or "it was found switched off" * self.found_off
-        unmet = "it is still on" if self.demand is None else "it has not got there"
+        unmet = "it is still on" if self.demand is None else "it has not reached its setting"
         return self.trouble or self._failure or stopped or unmet
 
     def connect(self) -> None:

@@ -68,7 +68,7 @@ def switch_off(actuators: Actuators, with_pump: bool) -> OffReport:
             demands |= dict.fromkeys(safe.left_running)
         states = {role: _state_of(s, s in demands) for role, s in poller.stations.items()}
         by_hand = (table_name(role, rig.air_loop) for role in sorted(rig.manual))
-        states |= dict.fromkeys(by_hand, "by hand: see to it yourself")
+        states |= dict.fromkeys(by_hand, "operated by hand: make it safe yourself")
         failed += not_secure(demands)
         description = "" if failed else _description(safe, demands, with_pump)
         return OffReport(states, failed, f"{description} {safe.left_to_a_person}".strip())
@@ -88,8 +88,8 @@ def switch_off_heat(actuators: Actuators) -> list[str]:
 
 def _description(safe: SafeState, told: Demands, with_pump: bool) -> str:
     if unsure := [s.name for s in told if not s.role.moves and not s.can_confirm]:
-        return f"Make sure by eye that this is off: the {', the '.join(unsure)}."
-    return "All that heliorig drives is off." if with_pump else safe.description()
+        return f"Go and check that this is off: the {', the '.join(unsure)}."
+    return "Everything that heliorig controls is off." if with_pump else safe.description()
 
 
 def _state_of(station: Station, was_told: bool) -> str:
