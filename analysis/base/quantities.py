@@ -55,7 +55,7 @@ def flow_in(units: Iterable[str], text: object, expected: str) -> tuple[float, s
     for target in units:
         if convertible(unit, target):
             return conversion(unit, target)(number), target
-    raise InputError(f"the unit '{unit}' is no {expected}")
+    raise InputError(f"the unit '{unit}' is not a {expected}")
 
 
 def parse_flow(text: object) -> Flow:

@@ -15,7 +15,6 @@ from analysis.base.phrases import count
 from analysis.data.calibration import Calibration
 from analysis.data.channels import (
     NOZZLE_PRESSURE,
-    SHARE,
     STAGNANT,
     Averaging,
     Channel,
@@ -146,14 +145,12 @@ def without_impossible(
     if not impossible.any():
         return values
     typical = float(np.quantile(values[impossible], 0.5, method="lower"))
-    example = f"{typical:.5g} {unit.replace('delta_degC', 'K').removeprefix(SHARE)}".strip()
+    example = f"{typical:.5g} {channel.symbol}".strip()
     if impossible.sum() > np.isfinite(values).sum() / 2 and name != "diffuse":
         remedy = "Check its unit, column and gain." if unit else "It must be 0 or 1."
         if unit == "degC":
             remedy = f"{remedy} {other_scale(typical)}".strip()
-        raise InputError(
-            f"Channel {name} reads about {example}, which is not physically possible. {remedy}"
-        )
+        raise InputError(f"Channel {name} reads about {example}, which cannot be right. {remedy}")
     warnings.append(
         Notice(
             "impossible-readings",

@@ -189,6 +189,6 @@ def checked_points(weights: ArrayLike | None, **readings: ArrayLike) -> list[Flo
 def require_change(excess: Floats, where: str, symbol: str) -> None:
     if np.ptp(excess) < SAME_LEVEL:
         raise UnsupportedError(
-            f"the {where} followed the ambient temperature; a curve needs {symbol} − Ta to change "
-            f"by at least {SAME_LEVEL:.0f} K"
+            f"the {where} followed the air temperature; a curve needs {symbol} − Ta to change by "
+            f"at least {SAME_LEVEL:.0f} K"
         )

@@ -19,7 +19,7 @@ def require_possible(names: tuple[str, str], peak: Estimate, loss: Estimate, bas
     if not _LEAST < peak.value <= most or loss.value + loss.u95 < -_ROUNDING:
         raise UnsupportedError(
             f"the fit gives {names[0]} {peak.value:.3g} with {names[1]} {loss.value:.3g}, which "
-            "is not physically possible",
+            "no collector has",
             advice=(
                 "Check the units and the area, that inlet and outlet are not swapped, and that all "
                 "the data is from the same conditions."

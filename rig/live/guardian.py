@@ -116,7 +116,7 @@ def _guard() -> None:
             folder,
             sessions,
             kind,
-            f"{cause}. The guardian (the watchdog process) reports: {'; '.join(done)}.",
+            f"{cause}. The guardian: {'; '.join(done)}.",
         )
 
 

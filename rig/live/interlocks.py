@@ -191,7 +191,7 @@ class Interlocks:
         for limit in self._equipment.limits:
             name, applies = limit.channel, self._applies(limit, scan, heating)
             is_lost, breach = math.isnan(scan[name]), limit.breach(scan)
-            text = f"the channel {name}, which has a limit, is lost"
+            text = f"the monitored channel {name} is lost"
             yield Condition(
                 f"{name} unseen", applies and is_lost, self._limits.lost_for, text, False
             )

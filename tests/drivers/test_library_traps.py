@@ -146,7 +146,7 @@ def test_pymodbus_reply_of_another_function_or_length_is_refused(wiring, rtu, ot
     replies = []
     rtu.spoil = lambda _, reply: replies.append(reply) or replies[0]
     link.read(*other)
-    with pytest.raises(InstrumentError, match=r"function 4, not 3|2 registers came for 1"):
+    with pytest.raises(InstrumentError, match=r"function 4, not 3|2 registers came, where 1"):
         link.read(1, 1)
 
 

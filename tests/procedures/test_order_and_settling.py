@@ -78,7 +78,8 @@ def test_a_time_out_names_the_criterion(tmp_path):
     test = write_test(tmp_path, tests, '[settling]\ntimeout = "1 min"')
     outcome, laboratory = simulate(load_job(test), tmp_path / "run")
     assert "timed out" in outcome.cause
-    assert "t_in at 90.0 °C" in outcome.cause
+    assert "the inlet temperature to be at 90.0 °C" in outcome.cause
+    assert "readings of t_in" in outcome.cause
     assert laboratory.plant.lamps.voltage == 0
     assert read_record(tmp_path / "run").points == []
 

@@ -120,7 +120,7 @@ def test_any_meter_gives_the_plants_mass_flow(tmp_path, meter):
         ('limits.channels.wnd.high = "9 m/s"', "no such channel.*wind"),
         ('limits.channels.wind.high = "9 bar"', "limits.channels.wind"),
         ('limits.channels.wind = { low = "9 m/s", high = "1 m/s" }', "low must be under high"),
-        ("limits.channels.wind.closed = true", "no contact"),
+        ("limits.channels.wind.closed = true", "not a contact"),
         ('limits.channels.wind.delay = "1 s"', "give low, high or both"),
     ],
 )
@@ -156,7 +156,7 @@ def test_a_limit_on_any_channel_stops_the_run(tmp_path, limit, after):
 
 def test_a_limited_channel_must_be_read(tmp_path):
     outcome, _ = run(tmp_path, with_pressure(tmp_path), "open pressure at 10 min")
-    assert "the limited channel pressure is lost" in outcome.cause
+    assert "the monitored channel pressure is lost" in outcome.cause
 
 
 @pytest.mark.parametrize(("when", "heats"), [("heat", False), ("light", True)])

@@ -151,7 +151,7 @@ def test_it_stops_with_what_it_needs_and_must_then_stay_off(stirrer, tmp_path):
     ROLES["stirrer"] = replace(STIRRER, needs=("pump",))
     stick = lambda: stirrer.stuck.update({SWITCH: 1})  # noqa: E731
     outcome = run(tmp_path, stirrer.table, later=stick, **without_flow(tmp_path))
-    assert "the stirrer is on against orders" in outcome.cause
+    assert "the stirrer is still on, though switched off" in outcome.cause
     assert stirrer.switched == [1, 0]
     assert [what.split()[0] for what in outcome.still_on] == ["stirrer"]
 

@@ -46,4 +46,4 @@ def tables_in(
             raise InputError(
                 "\n".join([f"{path}: this folder holds no log that fits the setup.", *refusals[:3]])
             )
-        warnings += (hint("file-passed-over", f"Skipped {refusal}") for refusal in refusals)
+        warnings += (hint("file-passed-over", f"Passed over {refusal}") for refusal in refusals)

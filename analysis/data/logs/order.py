@@ -55,8 +55,8 @@ def chronological(
     if (steps < 0).any() and (steps > 0).any():  # newest first is an order too
         before, after = kept[np.argmax(steps < 0) :][:2]
         why = _why_back(time, before, after, files, basis)
-        text = "Time goes back in the log, so its rows were sorted by time."
-        warnings.append(Notice("time-goes-back", text, advice=f"See {name_row(after)}. {why}"))
+        text = f"Time goes back at {name_row(after)}, so the log's rows were sorted."
+        warnings.append(Notice("time-goes-back", text, advice=why))
     kept = kept[np.argsort(time[kept], kind="stable")]
     repeats = np.flatnonzero(np.diff(time[kept]) == 0) + 1
     if repeats.size:

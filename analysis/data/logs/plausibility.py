@@ -110,8 +110,8 @@ def _balance(flowing: pd.DataFrame, setup: Setup) -> Iterator[Notice]:
         yield (
             Notice(
                 "more-heat-than-light",
-                f"The heat is typically {efficiency.median():.2f} times the irradiation on the "
-                "collector, which is not physically possible.",
+                f"The heat is typically {efficiency.median():.2f} times the light that falls on "
+                "the collector, which is not physically possible.",
                 advice="Check the area, and the units of temperature (°F?), flow and irradiance.",
             )
         )

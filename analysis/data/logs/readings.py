@@ -213,7 +213,7 @@ def _in_si(
     if unit is None:
         stated = f"is in {heading.unit}" if heading.unit else "gives no unit"
         raise InputError(
-            f"{place} {stated}. In channels.{name}: add the unit, such as unit = "
+            f"{place} {stated}, so in channels.{name}: add the unit, such as unit = "
             f'"{target.replace("delta_degC", "K")}".'
         )
     if not column.scaled and (label := contradiction(heading, name, unit, target)):

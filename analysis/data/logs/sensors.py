@@ -43,8 +43,8 @@ def _sun_at_night(lit_times: Floats, site: Site) -> Iterator[Notice]:
         yield (
             Notice(
                 "sun-at-night",
-                f"The log shows sunshine at night in {count(night, 'row')}, so the calculated sun "
-                "angles are wrong.",
+                f"The sun shines at night in {count(night, 'row')} of the log, so the calculated "
+                "sun angles are wrong.",
                 advice=(
                     "Check the timezone, the date's format, and the signs of latitude and "
                     "longitude."

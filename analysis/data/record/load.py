@@ -193,7 +193,7 @@ def _history_warnings(record: Record) -> Iterator[Notice]:
     if record.unreached:
         yield Notice(
             "level-not-reached",
-            f"The rig could not reach the conditions of {_named(record.unreached)}.",
+            f"The rig could not reach the level of {_named(record.unreached)}.",
         )
     if repeated := dict.fromkeys(record.steps[number].name for number in sorted(record.repeated)):
         yield Notice(

@@ -91,6 +91,7 @@ class Constant(Section):
 
     def in_si(self, channel: Channel, area: float) -> float:
         if channel.name == "mass_flow":
+            _refuse_volume_flow(self.unit)
             return parse_flow(self.value).mass_flow(area)
         if not isinstance(self.value, str) and channel.unit in ("", "deg", SHARE):
             return float(self.value)
@@ -284,7 +285,14 @@ def _unit_to_read(name: str, stated: str | None) -> str:
     return "W/m^2" if is_per_area else channel_named(name).unit
 
 
+def _refuse_volume_flow(unit: str | None) -> None:
+    if unit and convertible(unit, "m^3/s"):
+        raise InputError(f"{unit} is a volume flow. Use volume_flow, or give kg/s")
+
+
 def _check_unit(channel: Channel, column: Column) -> Column:
+    if channel.name == "mass_flow":
+        _refuse_volume_flow(column.unit)
     if channel.unit not in ("", SHARE) and column.unit is None and column.scaled:
         example = channel.unit.replace("delta_degC", "K")
         raise InputError(f'add the unit, such as unit = "{example}"')

@@ -90,7 +90,8 @@ def about_breaches(
     if missed := [check.requirement for check in checks if check.status == "breached"]:
         yield Notice(
             "quasi-dynamic-breach",
-            f"{limits.name} is breached. These requirements are not met: {'; '.join(missed)}.",
+            f"{limits.name} is breached: the test does not meet the requirements for "
+            f"{'; '.join(missed)}.",
         )
     if outside := int(np.any([one.breached for one in ranges_of(points, limits)], axis=0).sum()):
         yield hint(

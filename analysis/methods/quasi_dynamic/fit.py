@@ -86,7 +86,7 @@ def fit_quasi_dynamic(
                 "slow-collector",
                 f"The collector takes about {duration(response)} to respond, which is slow for "
                 f"averaging intervals of {duration(averaging)}. The effective heat capacity a5 "
-                "may be too low by more than its uncertainty.",
+                "may be low by more than its uncertainty.",
                 advice='Lengthen averaging, or use method = "dynamic".',
             )
         )

@@ -25,7 +25,7 @@ def breaches(checks: Iterable[Check], profile: str, code: str = "breach") -> Ite
     for check in checks:
         if check.status == "breached":
             text = (
-                f"{profile} is breached. It requires: {check.requirement} (found: {check.detail})."
+                f"{profile} is breached: {check.requirement} is required (found: {check.detail})."
             )
             yield Notice(code, text, advice=check._advice)
 

@@ -24,7 +24,7 @@ _DOUBTS = {
     "table-like-a-log": ("steadiness not checked", _ALL),
     "stuck-sensor": ("a sensor may be stuck", _ALL),
     "gas-at-sea-level": ("altitude not known", _ALL),
-    "large-leak": ("large air leakage", _ALL),
+    "large-leak": ("large leak", _ALL),
     "calibration-overdue": ("calibration overdue", _ALL),
     "beyond-calibration": ("outside the calibrated range", _ALL),
     "fluid-extrapolated": ("fluid properties extrapolated", _LOSS),

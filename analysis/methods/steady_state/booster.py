@@ -97,8 +97,8 @@ def fit_booster(
         warnings.append(
             Notice(
                 "impossible-z",
-                f"The mirror factor Z is {z.value:.2f}, which is not physically possible: these "
-                f"mirrors give from {1 / r:.2f} to 1.",
+                f"The mirror factor Z is {z.value:.2f}, which cannot be right: these mirrors give "
+                f"from {1 / r:.2f} to 1.",
                 advice="Check aperture_ratio, and that the pyranometer sees no reflected light.",
             )
         )
@@ -157,7 +157,7 @@ def _reflectivity(
         warnings.append(
             Notice(
                 "impossible-reflectivity",
-                f"A reflectivity of {reflectivity.value:.2f} is not physically possible.",
+                f"A reflectivity of {reflectivity.value:.2f} cannot be right.",
                 advice="Check [booster], and that the pyranometer sees no reflected light.",
             )
         )

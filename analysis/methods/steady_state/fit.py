@@ -94,7 +94,12 @@ def _warnings(selection: Selection, sections: Sections, data: Dataset) -> Iterat
     for defect, group in points[~(selection.sound | named_by_the_reader)].groupby(
         "defect", sort=False
     ):
-        yield Notice("point-left-out", f"Point {some(group.index + 1)} is left out ({defect}).")
+        unread = [name for name in data.measured if name in group and group[name].isna().all()]
+        yield Notice(
+            "point-left-out",
+            f"Point {some(group.index + 1)} is left out ({defect}).",
+            advice=f"Check the readings of {some(unread)}." if unread else "",
+        )
     if impossible := int((floats(points, "efficiency")[selection.sound] > 1).sum()):
         yield (
             Notice(

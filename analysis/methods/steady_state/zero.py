@@ -122,8 +122,7 @@ def measure_zero(
         warnings.append(
             Notice(
                 "zero-offset",
-                f"A zero offset of {offset:+.2f} K between the outlet and inlet sensors was "
-                "subtracted from every temperature rise.",
+                f"A zero offset of {offset:+.2f} K was taken off every temperature rise.",
                 advice=(
                     "If stray light or a cold sky caused it, set zero_check = false in [analysis]."
                 ),

@@ -71,7 +71,7 @@ def test_gaps_are_filled_aloud(tmp_path, seed):
     table = table.drop(table.index[first : first + 100])
     found = annual_yield(PLATE, write_epw(tmp_path / "a.epw", table), tilt=36)
     assert totals(found) == pytest.approx(CHECK_VALUES, rel=0.02)
-    assert warned(found, "Interpolated")
+    assert warned(found, "interpolated")
     assert warned(found, "The weather lacks")
 
 
@@ -129,7 +129,7 @@ def test_a_slip_in_a_setup_is_caught(tmp_path, slip, message):
 
 
 def test_summer_time_and_a_beam_on_the_level_are_doubted(tmp_path):
-    assert warned(from_log(tmp_path, hours(), setup={"zone": "Etc/GMT+4"}), "before the sun")
+    assert warned(from_log(tmp_path, hours(), setup={"zone": "Etc/GMT+4"}), "before solar noon")
     level_beam = hours().eval("dni = ghi - dhi")
     assert warned(from_log(tmp_path, level_beam), "normal to the sun")
 
@@ -151,7 +151,7 @@ def test_a_wrong_unit_does_not_pass(tmp_path):
         from_log(tmp_path, table.assign(ghi=table["ghi"] / 3.155))
     with pytest.raises(InputError, match="°F"):
         from_log(tmp_path, table.assign(temp_air=32 + 1.8 * table["temp_air"]))
-    assert warned(from_log(tmp_path, table, setup={"degrees": "degF"}), "odd for the site")
+    assert warned(from_log(tmp_path, table, setup={"degrees": "degF"}), "unusual for the site")
 
 
 def test_a_dull_northern_year_is_not_taken_for_a_fault():
@@ -176,5 +176,5 @@ def test_more_light_than_above_the_air(tmp_path):
     level = hours()[["ghi", "temp_air"]]
     in_kilojoules = level.assign(ghi=3.6 * level["ghi"])
     for table, setup in ((swapped, {}), (level, {"latitude": 63.1}), (in_kilojoules, {})):
-        with pytest.raises(InputError, match="more light than there is above the air"):
+        with pytest.raises(InputError, match="exceeds that outside the atmosphere"):
             from_log(tmp_path, table, setup=setup)

@@ -118,7 +118,7 @@ def test_a_log_of_months_from_many_years(tmp_path, hours, expected):
 def test_light_that_is_half_an_hour_out_is_told(tmp_path, hours, minute, way):
     (tmp_path / "weather").write_text(nsrdb(hours, -5, minutes=[minute]))
     (warning,) = east(tmp_path / "weather").warnings
-    assert f"min {way} the sun" in warning
+    assert f"min {way} solar noon" in warning
 
 
 @pytest.mark.skipif(not (MEASURED / "weather").exists(), reason="the weather files are not here")

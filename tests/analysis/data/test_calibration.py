@@ -87,7 +87,7 @@ def test_a_setups_calibration_reaches_the_fit(analyse, specimen):
 
 def test_readings_beyond_a_calibration_are_called_out(analyse):
     result = analyse(LIGHT, rating(LIGHT), calibration={"t_in": {"table": [[0, 0], [70, 70]]}})
-    assert warned(result, "t_in lies outside its calibration table in 4 rows")
+    assert warned(result, "inlet temperature lies outside its calibration table in 4 rows")
 
 
 def test_a_record_may_hold_a_further_channel_in_a_unit_of_its_own():

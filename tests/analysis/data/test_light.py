@@ -99,7 +99,7 @@ def test_the_maps_mean_moves_the_peak_efficiency_and_not_the_loss():
     result = analysed({"map": GRID, "reference": "950 W/m^2", "spacing": "15 cm"})
     assert result.steady_state.eta0.value == pytest.approx(0.8 * 950 / MEAN)
     assert result.steady_state.a1.value == pytest.approx(4)
-    assert (status(result, "light even"), status(result, "mm apart")) == ("met", "met")
+    assert (status(result, "irradiance uniform"), status(result, "mm apart")) == ("met", "met")
     (of_the_map,) = (e for e in result.uncertainty.budgets["steady_state.eta0"] if e.share > 0.5)
     of_the_mean = np.std(GRID, ddof=1) / np.sqrt(12) / MEAN
     assert of_the_map.source == "light_map"
@@ -116,8 +116,8 @@ def test_a_reference_at_each_point_takes_out_the_lamps_drift():
 def test_the_spread_is_checked_by_the_standards_own_limit():
     light = {"map": [[780, 900], [940, 940]], "spacing": "200 mm"}
     iso, ashrae = analysed(light), analysed(light, "ashrae93")
-    assert (status(iso, "light even"), status(iso, "mm apart")) == ("met", "breached")
-    assert status(ashrae, "light even") == "breached"
+    assert (status(iso, "irradiance uniform"), status(iso, "mm apart")) == ("met", "breached")
+    assert status(ashrae, "irradiance uniform") == "breached"
     assert "light not even" in ashrae.doubts["steady_state.eta0"]
     assert "map-without-reference" in codes(iso)
     assert iso.steady_state.eta0.value == pytest.approx(0.8)

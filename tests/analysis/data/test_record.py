@@ -119,7 +119,7 @@ def test_either_flows_uncertainty_replaces_the_recorded_one(run, flow):
 
 def test_a_correction_that_leaves_the_nominal_flow_says_so(run):
     result = corrected(run, 'calibration.volume_flow.k_factor = "25000 pulse/L"')
-    assert any("set nominal_flow" in warning for warning in result.warnings)
+    assert any("Set nominal_flow" in warning for warning in result.warnings)
 
 
 def test_a_conversion_repeats_what_the_reader_must_know_of_the_run(run):

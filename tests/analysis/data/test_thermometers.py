@@ -208,7 +208,10 @@ def test_a_log_in_ohms_takes_the_same_keys():
     rows = log_in_ohms(t_amb={"thermistor": BETA, "polynomial": [-1, 1]})
     assert [*rows["t_in"]] == pytest.approx([20, 50, math.nan, 50], abs=0.013, nan_ok=True)
     assert [*rows["t_amb"]] == pytest.approx([24] * 4)
-    assert any("t_in is outside 50 to 400 ohms in 1 row" in str(w) for w in rows.attrs["warnings"])
+    assert any(
+        "inlet temperature sensor is outside 50 to 400 ohms in 1 row" in str(w)
+        for w in rows.attrs["warnings"]
+    )
 
 
 @pytest.mark.parametrize(

@@ -180,7 +180,7 @@ def test_an_impossible_design_is_named(example, changes, named, tmp_path):
     [
         ({"conditions__flow": "0.001 kg/(s*m^2)"}, "rough"),
         ({"covers": [], "absorber__emittance": 0.9, "conditions__wind": "9 m/s"}, "loses more"),
-        ({"conditions__tilt": 90}, "law's end"),
+        ({"conditions__tilt": 90}, "limit of its correlation"),
         ({"tubes__serpentine": True, "tubes__diameter": "3 mm"}, "m/s"),
         ({"conditions__inlet": ["60 degC", "90 degC"]}, "between the levels"),
     ],

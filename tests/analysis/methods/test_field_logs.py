@@ -34,7 +34,7 @@ def test_coarse_means_withhold_a5_and_give_their_true_averaging(spacing):
     assert "rows" in fit.dropped["a5"]
     assert fit.averaging == spacing
     assert fit.eta0.value == pytest.approx(ONE_LUMP.truth()["eta0"], abs=0.01)
-    assert "rows far apart" in result.doubts["quasi_dynamic.eta0"]
+    assert "long sampling interval" in result.doubts["quasi_dynamic.eta0"]
 
 
 def test_coarse_samples_under_quick_clouds_do_not_lower_eta0():
@@ -51,7 +51,7 @@ def test_what_follows_a_step_of_the_inlet_is_left_out(lag):
     rows = field_log(np.random.default_rng(2), ONE_LUMP, 30, drift=0, steps=True)
     result = fitted(rows[rows["time"] % 86400 >= lag])
     assert result.quasi_dynamic.a5.value == pytest.approx(ONE_LUMP.truth()["a5"], rel=0.04)
-    assert ["it follows a step of the inlet"] in result.points["reasons"].tolist()
+    assert ["it follows a step in the inlet temperature"] in result.points["reasons"].tolist()
 
 
 def test_a_loss_that_is_not_significant_leaves_the_rest():
@@ -59,7 +59,7 @@ def test_a_loss_that_is_not_significant_leaves_the_rest():
     result = fitted(rows)
     assert result.quasi_dynamic.eta0_b.value == pytest.approx(chain.tau_alpha, abs=0.005)
     assert holds(result.quasi_dynamic.a1, 0)
-    assert result.doubts["quasi_dynamic.a1"][0] == "not resolved from zero"
+    assert result.doubts["quasi_dynamic.a1"][0] == "not significantly different from zero"
 
 
 @pytest.mark.usefixtures("unrendered")
@@ -68,7 +68,7 @@ def test_one_level_near_ambient_gives_eta0_and_no_rating(tmp_path):
     assert holds(result.quasi_dynamic.eta0_b, Chain().truth()["eta0"])
     assert {"a1", "fr_ul"} <= result.quasi_dynamic.dropped.keys()
     assert (result.rating_conditions, result.power_table) == (None, None)
-    assert warned(result, "there is no curve")
+    assert warned(result, "there is no efficiency curve")
     heliorig.write_result(result, tmp_path)
     with pytest.raises(heliorig.InputError, match="no efficiency curve"):
         heliorig.compare(tmp_path, tmp_path)

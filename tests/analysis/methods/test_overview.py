@@ -83,14 +83,14 @@ def test_the_nearest_miss_names_the_channel_the_amount_and_the_time(analyse):
     assert 3600 < result.nearest_miss.start < result.nearest_miss.end < 7800
     assert (inlet.limit, inlet.unit) == (1, "K")
     assert 1.4 <= inlet.observed <= 2.8
-    assert warned(result, "nearest miss ends at 1 h", "inlet steady within ±1 K")
+    assert warned(result, "comes nearest ends at 1 h", "inlet temperature steady within ±1 K")
     assert warned(result, "thermostat", "[[period]]")
 
 
 @pytest.mark.parametrize(
     ("spoil", "reason"),
     [
-        ({"mass_flow": 0.0}, "no row has flow, light"),
+        ({"mass_flow": 0.0}, "at no time are there flow, irradiance"),
         ({"irradiance": lambda rows: 900.0 * (rows.index % 2)}, "No steady period"),
     ],
 )

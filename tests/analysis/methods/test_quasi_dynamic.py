@@ -71,7 +71,7 @@ def test_a_tracker_with_one_pyranometer_gives_no_modifiers(tmp_path):
     result = analysed(tmp_path, rows.assign(incidence=0.0))
     assert {"b0", "kd"} <= set(result.quasi_dynamic.dropped)
     assert result.quasi_dynamic.eta0.value == pytest.approx(GLAZED["eta0_b"], rel=1e-3)
-    assert said(result, "All the light is taken as beam")
+    assert said(result, "All the irradiance is treated as beam")
 
 
 def test_the_tangent_form(tmp_path):
@@ -97,7 +97,9 @@ def test_a_table_follows_any_shape(tmp_path):
 
 def test_without_normal_incidence_the_peak_is_doubted(tmp_path):
     rows = outdoor_days()
-    assert said(analysed(tmp_path, rows[rows["incidence"] > 25]), "rests on the modifier's form")
+    assert said(
+        analysed(tmp_path, rows[rows["incidence"] > 25]), "extrapolated to normal incidence"
+    )
 
 
 def test_tubes_get_a_table_for_each_plane(tmp_path):
@@ -117,7 +119,7 @@ def test_planes_that_move_together_leave_the_glass_assumed(tmp_path):
     rows["incidence_longitudinal"] = rows["incidence_transversal"].abs() / 2
     result = analysed(tmp_path, rows, modifier="biaxial")
     assert {e.plane for e in result.quasi_dynamic.modifier_table} == {"incidence_transversal"}
-    assert said(result, "usual glass")
+    assert said(result, "ordinary glass")
     along = dict(rating_in(result).modifier_tables["incidence_longitudinal"])
     assert along[60].value == pytest.approx(0.9)
 
@@ -179,7 +181,10 @@ def test_rows_that_must_not_count_do_not(tmp_path):
     result = analysed(tmp_path, rows)
     assert values_of(result.quasi_dynamic, GLAZED) == pytest.approx(GLAZED, rel=2e-3)
     reasons = result.points["reasons"].explode().dropna().tolist()
-    assert reasons == ["the inlet moved by over 2 K", "it follows a step of the inlet"]
+    assert reasons == [
+        "the inlet temperature changed by over 2 K",
+        "it follows a step in the inlet temperature",
+    ]
 
 
 def test_an_interval_can_be_excluded_by_its_number(tmp_path):
@@ -194,7 +199,7 @@ def test_an_interval_can_be_excluded_by_its_number(tmp_path):
 @pytest.mark.parametrize(
     ("spoil", "reason"),
     [
-        (lambda rows: outdoor_days(levels=(30, 30)), "Tm − Ta only varies"),
+        (lambda rows: outdoor_days(levels=(30, 30)), "(Tm − Ta) only varies"),
         (lambda rows: rows.head(100), "it needs"),
         (lambda rows: rows.head(5), "it needs"),
         (lambda rows: rows.assign(mass_flow=0.0), "no rows with flow"),
@@ -257,7 +262,13 @@ def test_the_conditions_are_checked(tmp_path):
     result = analysed(tmp_path, rows.assign(wind=rows["wind"].clip(upper=4)), averaging="15 min")
     found = statuses(result)
     assert {name for name, status in found.items() if status == "breached"} == {
-        *("a reading", "means over", "irradiance from", "rise of", "dTm/dt beyond")
+        *(
+            "a reading",
+            "averaging intervals",
+            "irradiance from",
+            "temperature rise",
+            "dTm/dt beyond",
+        )
     }
     assert [c.status for c in result.conformity if "flow" in c.requirement] == ["breached", "met"]
     assert (found["4 inlet"], found["wind from"], found["data from"]) == (
@@ -273,14 +284,16 @@ def test_a_narrow_test_misses_the_plan(tmp_path):
     rows = outdoor_days(levels=(20, 23, 45))
     rows = rows.assign(diffuse=0.1 * rows["irradiance"], incidence=rows["incidence"].clip(25, 50))
     found = statuses(analysed(tmp_path, rows))
-    assert {found[n] for n in ("4 inlet", "one level", "incidence from", "clear and")} == {
+    assert {found[n] for n in ("4 inlet", "one level", "incidence angles", "clear and")} == {
         "breached"
     }
 
 
 def test_intervals_outside_the_profile_can_be_left_out(tmp_path):
     result = analysed(tmp_path, outdoor_days(), within_profile=True)
-    assert {statuses(result)[n] for n in ("irradiance from", "wind from", "rise of")} == {"met"}
+    assert {statuses(result)[n] for n in ("irradiance from", "wind from", "temperature rise")} == {
+        "met"
+    }
     assert any("wind from 1 to 4" in " ".join(reasons) for reasons in result.points["reasons"])
     assert values_of(result.quasi_dynamic, GLAZED) == pytest.approx(GLAZED, rel=5e-3)
 
@@ -323,7 +336,7 @@ def test_the_rating_of_tubes_does_not_drop_straight_to_zero_beyond_its_tables(tm
 def test_tubes_with_one_modifier_for_all_planes_are_doubted(tmp_path, unknown, options, form):
     result = analysed(tmp_path, days_of_tubes().drop(columns=unknown), kind="evacuated", **options)
     assert result.quasi_dynamic.modifier == form
-    assert "modifier not that of tubes" in result.doubts["quasi_dynamic.eta0_b"]
+    assert "modifier is not biaxial" in result.doubts["quasi_dynamic.eta0_b"]
 
 
 def test_a_k_that_rises_with_the_angle_is_named_where_no_kind_is_given(tmp_path):

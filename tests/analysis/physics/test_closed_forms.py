@@ -78,7 +78,7 @@ def test_the_time_constants_interval_holds_it():
 
 
 def test_an_impossible_fit_warns_a_caller_who_gave_no_list():
-    with pytest.warns(UserWarning, match="not a collector's line"):
+    with pytest.warns(UserWarning, match="not physically possible"):
         physics.fit_hottel_whillier(INLETS, 20, 900, efficiency=[72, 63, 53, 44])
 
 

@@ -66,7 +66,7 @@ def test_other_areas_and_flows_are_made_comparable(tested):
     found = heliorig("compare", first, gross, slow, "--same-sensors", "--json").json
     for pair in found["others"]:
         assert by_quantity(pair)["fr_ta"]["difference"]["value"] == pytest.approx(0, abs=0.001)
-    assert any("carried over" in warning for warning in found["warnings"])
+    assert any("converted to the flow" in warning for warning in found["warnings"])
     assert "aperture_area" in heliorig("compare", first, tested("d"), status=2).err
 
 

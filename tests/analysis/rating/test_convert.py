@@ -98,7 +98,7 @@ def test_each_convention_has_its_own_signs(convert):
 
 def test_conventions_are_on_the_gross_area_or_say_that_they_are_not(convert):
     text = f'{LINE}area_basis = "aperture"\n'
-    assert "state gross_area" in convert(text, "--to", "sam").err
+    assert "State gross_area" in convert(text, "--to", "sam").err
     assert json.loads(convert(f'{text}gross_area = "2.5 m^2"', "--to", "sam").out)["FRta"] == 0.56
 
 
@@ -134,7 +134,7 @@ def test_us_units(convert):
         ('area = "2 m^2"\neta0_b = 0.7\na1 = 3', [], "needs kd"),
         ('area = "2 m^2"\neta0 = 73\na1 = 3', [], "eta0"),
         ('area = "2 m^2"\nfr_ta = 0.7\nfr_ul = -4', [], "fr_ul"),
-        (LINE, ["--flow", "2 L/min"], "no mass flow"),
+        (LINE, ["--flow", "2 L/min"], "not a mass flow"),
         (LINE + 'aperture_area = "3 m^2"', [], "larger than the gross"),
     ],
 )
@@ -145,8 +145,8 @@ def test_a_mistake_is_named(convert, text, options, message):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("a,b\n1,2", "no result"),
-        ("[1]", "no result"),
+        ("a,b\n1,2", "not a heliorig result"),
+        ("[1]", "not a heliorig result"),
         ('{"format": 1}', "no efficiency curve"),
         ('{"format": 99}', "newer"),
     ],

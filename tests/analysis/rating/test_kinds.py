@@ -32,7 +32,7 @@ def test_the_kd_of_tubes_is_their_own_or_the_integral_and_says_which(tmp_path):
     assert found["eta0_b"]["value"] == 0.483
     assert "integral of KL·KT" in found["kd_source"]
     stated = converted(tmp_path, TUBES | {"kd": 1.1}, "--to", "iso9806")
-    assert "Kd is the data sheet's; over an even sky, K integrates to 1.136" in stated.out
+    assert "Kd is the data sheet's; over an isotropic sky, K integrates to 1.136" in stated.out
     assert "KT\t1.24\t1.25\t1.29\t1.08" in stated.out
     assert not stated.err
 
@@ -46,7 +46,7 @@ def test_a_stored_b0_that_cannot_follow_its_table_is_not_used(tmp_path):
     assert found.json["iso9806"]["kd"] == pytest.approx(integral, abs=1e-3)  # and not 1/(1 + b0)
     assert found.json["kd"]["u95"] > 0
     assert "b0" not in found.json["iso9806"]
-    assert "cannot follow its table" in found.err
+    assert "does not agree with its table" in found.err
 
 
 def test_a_result_of_tubes_gives_its_own_kd_and_both_tables(tmp_path):
@@ -90,7 +90,7 @@ def test_tubes_are_compared_in_each_plane(tmp_path):
 def test_an_air_heater_stays_at_its_own_flow(tmp_path):
     found = converted(tmp_path, AIR, "--json").json
     assert found["eta0"]["value"] == pytest.approx(0.55 / (1 - 5 / (0.05 * 1007)))
-    assert "cannot be carried" in converted(tmp_path, AIR, "--flow", "0.1 kg/s", status=2).err
+    assert "cannot be converted" in converted(tmp_path, AIR, "--flow", "0.1 kg/s", status=2).err
     assert "for liquids" in converted(tmp_path, AIR, "--to", "sam", status=2).err
     both = sheet(tmp_path, AIR, "a"), sheet(tmp_path, AIR | {"flow": "0.1 kg/s"}, "b")
     compared = analysis.compare(*both)

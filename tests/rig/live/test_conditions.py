@@ -87,7 +87,7 @@ def test_freezing_and_boiling(first_trip, channel):
 def test_on_against_orders(first_trip, role, time):
     tripped, cause = first_trip({}, **{role: station(demand=None)})
     assert tripped == time
-    assert "on against orders" in cause
+    assert "still on, though switched off" in cause
 
 
 def test_a_start_that_has_no_effect(first_trip):

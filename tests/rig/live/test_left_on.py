@@ -166,7 +166,7 @@ def test_a_stop_that_cannot_be_read_back_is_not_called_confirmed(rig, tmp_path):
     with with_own(rig, tmp_path, "bath", TalkativeBath(b"nothing", rig.is_lit), SCPI_BATH) as file:
         reply = heliorig("off", file, "--json")
     assert "cannot be read back" in reply.json["instruments"]["bath"]
-    assert "Make sure by eye" in reply.err
+    assert "Go and check" in reply.err
 
 
 @pytest.mark.parametrize(

@@ -92,19 +92,16 @@ class _Findings:
         for name, not_found in (_NOT_FOUND | asked).items():
             refused = self.refusals[name]
             if name not in self.estimates:
-                by_reason[
-                    "These results are not given", refused[0] if refused else not_found
-                ].append(name)
+                by_reason["There is no", refused[0] if refused else not_found].append(name)
             elif refused:
-                by_reason[
-                    f"These results have {count(len(refused), 'cooling test')} left out", refused[0]
-                ].append(name)
+                lead = f"The analysis has left out {count(len(refused), 'decay')} from the"
+                by_reason[lead, refused[0]].append(name)
         for (lead, reason), names in by_reason.items():
-            results = ", ".join(_IN_WORDS[name] for name in names)
+            results = " or ".join(_IN_WORDS[name] for name in names)
             yield Notice(
                 "transient-withheld",
-                f"{lead}: {results}. The reason is that {reason}.",
-                advice=f"In the result they are named {', '.join(names)}.",
+                f"{lead} {results}: {reason}.",
+                advice=f"This concerns {', '.join(names)}.",
             )
 
 

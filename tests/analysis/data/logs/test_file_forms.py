@@ -175,7 +175,10 @@ def test_a_bad_cell_loses_its_point_and_says_so(table, cell):
     table.rows[3][0] = cell
     result = table.analyse()
     assert [n for n, point in enumerate(result["points"], start=1) if not point["used"]] == [3]
-    assert "Point 3 left out (no reading of t_in)." in result["warnings"]
+    assert (
+        "Point 3 is left out (no reading of inlet temperature). Check the readings of t_in."
+        in result["warnings"]
+    )
     assert result["steady_state"]["fr_ta"]["value"] == pytest.approx(0.75, rel=1e-4)
 
 

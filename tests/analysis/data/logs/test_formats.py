@@ -188,7 +188,9 @@ def test_a_folder_of_mixed_formats_with_notes(log, analyse_command):
 
 def test_a_folder_with_no_log(log):
     save(log, b"Nothing was logged.\n")
-    with pytest.raises(InputError, match=r"holds no such log\.\n.*log\.txt: no rows of numbers"):
+    with pytest.raises(
+        InputError, match=r"holds no log that fits the setup\.\n.*log\.txt: no rows of numbers"
+    ):
         read(log, log.folder)
 
 

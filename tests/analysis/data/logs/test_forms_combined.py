@@ -303,7 +303,7 @@ def test_a_log_that_is_taken_for_a_table_carries_that_doubt(tmp_path):
     path = simple(tmp_path / "log.csv", "millis", range(0, 90_000, 1000))
     assert 'time = { column = "millis", unit = "ms" }' in draft_setup(inspect_log(path))
     doubts = analyse(path, setup=setup_with(None)).doubts
-    assert "a log taken as steady points" in doubts["overall_efficiency"]
+    assert "steadiness not checked" in doubts["overall_efficiency"]
 
 
 def workbook(path, header, times, form=None, stray=None):

@@ -87,7 +87,7 @@ def test_it_gets_the_checks_that_a_file_gets(points):
     points.loc[3, "t_out"], points.loc[5, "irradiance"] = np.nan, 9999
     result = analyse(points.assign(wnd=2.0), setup=SETUP)
     assert np.flatnonzero(~result.points["used"]).tolist() == [3, 5]
-    assert warned(result, "Not read", "'wnd'")
+    assert warned(result, "not read", "'wnd'")
 
 
 @pytest.mark.parametrize(

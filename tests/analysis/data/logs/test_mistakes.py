@@ -175,7 +175,7 @@ def test_a_name_that_gives_another_unit(table, old, new, label):
 def test_a_row_of_units_that_gives_another(table):
     unlabelled(table).rows.insert(1, ["Deg C", "Deg C", "Deg C", "W/m2", "kg/h", "mph"])
     (doubt,) = (warning for warning in table.analyse()["warnings"] if "labelled" in warning)
-    assert "'wind' is labelled mph, but was read in m/s" in doubt
+    assert "wind speed is labelled mph, but was read in m/s" in doubt
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from analysis import read_log
+from analysis.data.channels import in_words
 from tests.analysis.data.logs.conftest import reading
 
 GRAZ = "[site]\nlatitude = 47\nlongitude = 15\n[mount]\ntilt = 30\nazimuth = 180\n"
@@ -47,14 +48,14 @@ def test_a_sensor_that_sticks(day, column, channel):
     assert not warnings_of(day)
     for row in day.rows[100:140]:
         row[column] = day.rows[100][column]
-    assert f"Channel {channel} stays at exactly" in warnings_of(day)
+    assert f"{in_words(channel)} stays at exactly" in warnings_of(day)
     assert "for 3 h 15 min" in warnings_of(day)
 
 
 @pytest.mark.parametrize(("column", "channel"), [("outlet °C", "t_out"), ("air °C", "t_amb")])
 def test_a_sensor_that_never_moves(day, column, channel):
     day.change(column, lambda _: 39.5)
-    assert f"Channel {channel} stays at exactly 39.5" in warnings_of(day)
+    assert f"{in_words(channel)} stays at exactly 39.5" in warnings_of(day)
 
 
 def test_a_code_is_found_before_the_gain_hides_it(log):
@@ -69,4 +70,4 @@ def test_a_code_is_found_before_the_gain_hides_it(log):
 def test_a_last_line_that_is_cut_within_its_last_number(log):
     log.change("wind", lambda _: "12.5")
     assert read(log, log.text()[:-4])["wind"].tolist() == [12.5] * 89
-    assert "the last line is cut off at '1'" in warnings_of(log, log.text()[:-4])
+    assert "last line of a log file is cut off at '1'" in warnings_of(log, log.text()[:-4])

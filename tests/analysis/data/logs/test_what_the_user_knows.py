@@ -42,13 +42,13 @@ def is_the_line(result):
 def test_a_constant_stands_for_a_column_and_is_a_doubt(name, value):
     result = mapped(POINTS.drop(columns=name), **{name: {"value": value}})
     assert is_the_line(result)
-    assert "a reading was stated, not logged" in result.doubts["steady_state.fr_ta"]
+    assert "a value was assumed constant" in result.doubts["steady_state.fr_ta"]
 
 
 def test_a_constant_is_not_called_steady_or_stuck():
     rows = Log(LIGHT).curve().rows(seed=1).drop(columns="mass_flow")
     result = mapped(rows, mass_flow={"value": f"{FLOW} kg/s"}, incidence={"value": 0})
-    assert any("mass_flow not logged" in check.detail for check in result.conformity)
+    assert any("mass flow not logged" in check.detail for check in result.conformity)
     assert not warned(result, "stuck")
 
 
@@ -56,7 +56,7 @@ def test_a_constant_is_not_called_steady_or_stuck():
     ("constant", "message"),
     [
         ({"value": 0.04}, "needs its unit"),
-        ({"value": "2 L/min"}, "no mass flow"),
+        ({"value": "2 L/min"}, "is a volume flow. Use volume_flow"),
         ({"value": "0.04", "unit": "kg/s"}, "its unit is in its value"),
         ({"value": "144 kg/s"}, "cannot be"),
     ],
@@ -144,7 +144,7 @@ def under_a_cover():
 
 def test_no_heat_in_full_sun_is_named_and_left_out(under_a_cover):
     result = analyse(under_a_cover, setup=SETUP)
-    assert warned(result, "2 spells", "no heat in full sun", "covered = true")
+    assert warned(result, "2 periods", "no heat in full sun", "covered = true")
     assert result.points["efficiency"].to_numpy() == pytest.approx(LIGHT.fr_ta(), abs=0.005)
     stored = TAU / 2400  # of the heat, which the collector still holds when the cover goes on
     assert result.overall_efficiency.value == pytest.approx(LIGHT.fr_ta() * (1 - stored), rel=0.005)
@@ -176,7 +176,9 @@ def test_chosen_periods_are_the_points_and_are_still_checked():
     result = analyse(rows, setup=SETUP | {"period": spans})
     assert is_the_line(result)
     assert result.points["start"].tolist() == [420, 1020, 1620, 2220]
-    assert warned(result, "breached", "inlet steady within", "a length of 5 min (found 3 min)")
+    assert warned(
+        result, "breached", "inlet temperature steady within", "a length of 5 min (found 3 min)"
+    )
     assert warned(result, "breached", "irradiance at least")
     assert not any(level.steady for level in result.levels)
 

@@ -82,7 +82,7 @@ def test_with_no_plate_the_fluid_stands_for_the_cells_unless_a_conductance_is_gi
     log, method = without(days(), "t_plate"), {"method": "quasi-dynamic"}
     result = analysed(log, PVT, analysis=method)
     assert result.electrical.efficiency.value < 0.98 * ETA
-    assert "fluid temperature for the cells'" in result.doubts["electrical.efficiency"]
+    assert "cell temperature taken as the fluid's" in result.doubts["electrical.efficiency"]
     stated = PVT | {"cell_conductance": f"{CONDUCTANCE} W/(m^2*K)"}
     assert_recovered(analysed(log, stated, analysis=method).electrical)
 

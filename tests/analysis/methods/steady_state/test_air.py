@@ -198,7 +198,7 @@ def test_what_cannot_be_is_refused(rows, changes, complaint):
 def test_the_dynamic_model_owns_that_it_has_no_leak():
     log = table(leak=0.05).assign(time=lambda rows: 60.0 * rows.index)
     result = analyse(log, setup=AIR | {"analysis": {"method": "dynamic"}})
-    assert any("has no leak" in warning for warning in result.warnings)
+    assert any("does not allow for air leakage" in warning for warning in result.warnings)
 
 
 def test_a_rating_is_never_carried_to_another_flow(tmp_path, monkeypatch):

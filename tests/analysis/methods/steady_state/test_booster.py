@@ -67,14 +67,14 @@ def test_without_a_bare_curve_there_is_no_number(analyse, specimen):
     rows = [point(specimen), *rating(specimen, boost=1.6)]
     result = analyse(specimen, rows, booster=SIMON)
     assert not {"booster", "steady_state"} & set(result.to_dict())
-    assert warned(result, "booster", "bare collector")
+    assert warned(result, "booster", "collector without mirrors")
 
 
 def test_without_the_geometry_there_is_no_number(analyse):
     result = analyse(LIGHT, programme(LIGHT))
     assert result.booster is None
     assert math.isnan(result.points.efficiency.iloc[-1])
-    assert warned(result, "add [booster]")
+    assert warned(result, "Add [booster]")
 
 
 def test_without_b0_there_is_z_and_no_reflectivity(analyse):
@@ -93,4 +93,4 @@ def test_grazing_rays_give_no_reflectivity(analyse):
 
 def test_more_light_than_the_aperture_takes_in_is_called_out(analyse):
     rows = programme(LIGHT, reflectivity=1.4, angles=())
-    assert warned(analyse(LIGHT, rows, booster=SIMON), "Z 1.15 cannot be")
+    assert warned(analyse(LIGHT, rows, booster=SIMON), "Z is 1.15, which cannot be")

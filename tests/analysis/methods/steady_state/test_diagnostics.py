@@ -109,4 +109,4 @@ def test_a_loss_that_follows_the_wind_is_pointed_out(analyse):
     result = analyse(SPECIMEN, rows)
     (trend,) = (trend for trend in result.diagnostics.trends if trend.against == "wind")
     assert trend.change == pytest.approx(-0.01 * np.ptp(rows.wind), rel=0.25)
-    assert warned(result, "residuals follow wind")
+    assert warned(result, "residuals follow the wind")

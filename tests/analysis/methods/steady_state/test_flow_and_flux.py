@@ -75,7 +75,7 @@ def test_a_real_dependence_is_measured(analyse, specimen, change, verdict):
     result = analyse(specimen, gaining(curved(specimen), change))
     assert result.flux_independence.verdict == verdict
     assert result.flux_independence.change.value == pytest.approx(change)
-    assert warned(result, "does not hold at all fluxes") == (verdict == "dependent")
+    assert warned(result, "does not hold at all irradiance levels") == (verdict == "dependent")
 
 
 @pytest.mark.parametrize(("watts", "verdict"), [(1, "independent"), (12, "inconclusive")])

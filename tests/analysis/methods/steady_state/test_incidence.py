@@ -91,7 +91,7 @@ def test_b0_is_withheld_where_k_leaves_its_law(analyse):
         modifiers
     )
     assert result.incidence.b0 is None
-    assert warned(result, "does not follow its law")
+    assert warned(result, "does not follow the b0 equation")
 
 
 def test_a_single_small_angle_gives_no_number(analyse, specimen):
@@ -172,4 +172,4 @@ def test_across_tubes_even_twenty_degrees_is_not_near_normal(analyse, channel):
 
 def test_tubes_that_were_never_square_to_the_light_carry_that_doubt(analyse):
     result = analyse(LIGHT, rating(LIGHT, angle=15), collector={"kind": "evacuated"})
-    assert "modifier may not be 1" in result.doubts["steady_state.eta0"]
+    assert "incidence angle modifier may not be 1" in result.doubts["steady_state.eta0"]

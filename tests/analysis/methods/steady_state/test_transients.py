@@ -62,7 +62,7 @@ def test_decays_at_two_flows_are_not_averaged(analyse):
     rows = log_for(LIGHT).light_off(tau).light_off(2 * tau, flow=0.01).rows()
     result = analyse(LIGHT, rows)
     assert result.transient.time_constant.value == pytest.approx(TO_0_368 * tau)
-    assert warned(result, "1 decay left out")
+    assert warned(result, "left out 1 decay")
 
 
 def test_one_wild_reading_is_not_the_crossing(analyse, specimen):
@@ -170,7 +170,7 @@ def test_a_bent_line_is_called_out(analyse):
         return AMBIENT + LIGHT.rise(0, 900) * (0.6 * np.exp(-t / 20) + 0.4 * np.exp(-t / 400))
 
     rows = log_for(LIGHT).hold(lit).add({**lit, "irradiance": 0}, 900, t_out=outlet).rows()
-    assert warned(analyse(LIGHT, rows), "not straight")
+    assert warned(analyse(LIGHT, rows), "not exponential")
 
 
 @pytest.mark.parametrize(("drift", "called_out"), [(0.04, True), (0.004, False)])

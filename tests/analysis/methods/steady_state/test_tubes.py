@@ -79,7 +79,7 @@ def test_both_tables_of_a_data_sheet_come_back(diffuse):
     assert (found.k50.value, found.k50_longitudinal.value) == pytest.approx((1.23, 0.97), abs=1e-3)
     assert (found.b0, found.kd.value) == (None, pytest.approx(KD, abs=1e-3))
     assert result.steady_state.a1.value == pytest.approx(A1)
-    assert ("the beam's" in found.kd_basis) == bool(diffuse)
+    assert ("for beam irradiance" in found.kd_basis) == bool(diffuse)
 
 
 def test_a_short_table_owns_up_to_what_it_did_not_measure():
@@ -105,7 +105,9 @@ def test_near_normal_goes_by_k_and_not_by_the_angle():
     result = analysed(points(over=[0] * 4), points(along=[30, 60]), points(across=[4, 10]), hot)
     rated = result.points[["steady_state" in fits for fits in result.points["fits"]]]
     assert rated["incidence"].round().tolist() == [0] * 4 + [30] * 12
-    assert "modifier within 2 % of 1" in [check.requirement for check in result.conformity]
+    assert "incidence angle modifier within 2 % of 1" in [
+        check.requirement for check in result.conformity
+    ]
 
 
 def test_points_a_little_off_noon_still_give_a_rating():
@@ -137,7 +139,7 @@ def test_srccs_polynomial_gets_a_table_and_no_b0():
     result = analysed(unlabelled, kind=None)
     assert table(result, None) == pytest.approx({at: srcc(0, at) for at in (30, 45, 60)})
     assert result.incidence.b0 is None
-    assert "plane not known" in result.doubts["incidence.kd"]
+    assert "plane of incidence not known" in result.doubts["incidence.kd"]
 
 
 def test_intervals_hold_the_truth_off_the_planes():
@@ -191,8 +193,10 @@ def test_a_point_at_dawn_does_not_put_diffuse_light_back_into_k():
 def test_doubts_about_the_modifier_of_tubes_reach_the_rating():
     rows = pd.concat([curve(), points(across=[20, 40, 60])]).drop(columns=PLANES[0])
     result = analysed(rows.rename(columns={PLANES[1]: "incidence"}), seed=1)
-    assert warned(result, "For tubes it is not: give incidence_transversal")
-    assert any("plane not known" in notice.text for notice in rating_in(result).notices)
+    assert warned(result, "To separate the planes, give incidence_transversal")
+    assert any(
+        "plane of incidence not known" in notice.text for notice in rating_in(result).notices
+    )
 
 
 def test_the_budget_does_not_call_filled_in_entries_scatter():
@@ -216,7 +220,7 @@ def test_a_flat_plates_kd_keeps_its_interval_in_the_rating():
 
 def test_k_shares_the_doubt_of_a_rating_that_is_not_near_normal():
     result = analysed(curve(across=15), points(across=[30, 40, 60]))
-    assert "modifier may not be 1" in result.doubts["incidence.kd"]
+    assert "incidence angle modifier may not be 1" in result.doubts["incidence.kd"]
 
 
 def test_the_year_of_a_test_has_its_tubes_as_they_lay():

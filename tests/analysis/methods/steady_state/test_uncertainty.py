@@ -156,7 +156,7 @@ def test_a_bend_is_not_taken_for_the_lines_scatter(analyse):
     ("stated", "phrase"),
     [
         ({}, "covers scatter only"),
-        ({"irradiance": "1 %"}, "leave out the uncertainty of mass_flow, t_in, t_out, t_amb, area"),
+        ({"irradiance": "1 %"}, "State mass_flow, t_in, t_out, t_amb, area"),
         ({**STATED, "t_rise": "0.1 K"}, "No result depends on t_rise"),
     ],
 )

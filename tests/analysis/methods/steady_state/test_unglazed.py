@@ -299,4 +299,4 @@ def test_the_quasi_dynamic_method_takes_the_sky_from_the_dew_point():
     rows["mass_flow"] *= logs.CP / CP
     result = analysed(rows, analysis={"method": "quasi-dynamic"})
     assert result.quasi_dynamic.a4.value == pytest.approx(0.6, rel=0.01)
-    assert "long-wave from the dew point" in result.doubts["quasi_dynamic.a4"]
+    assert "long-wave irradiance estimated" in result.doubts["quasi_dynamic.a4"]

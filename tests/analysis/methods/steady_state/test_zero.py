@@ -48,7 +48,7 @@ def test_noise_is_not_taken_for_a_decay(analyse, specimen):
 def test_a_gross_offset_is_a_fault_and_is_not_corrected(analyse):
     result = analyse(LIGHT, with_offset(LIGHT, 1.5))
     assert result.zero_check is None
-    assert warned(result, "check both fluid sensors")
+    assert warned(result, "Check both fluid sensors")
 
 
 @pytest.mark.parametrize(
