@@ -188,7 +188,7 @@ def _unsteady(data: Dataset, method: str) -> Result:
     try:
         if not data.is_log:
             raise UnsupportedError(
-                "it needs a log of readings over time, and the data is a table of points"
+                "it needs a log with a time channel, and the data is a table of points"
             )
         if method == "dynamic" and "mass_flow_out" in air_channels(data.measured, data.fluid):
             raise UnsupportedError(

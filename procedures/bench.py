@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Literal, NamedTuple, Protocol
 
-from analysis.base.phrases import count
 from analysis.data.mount import MountGeometry
 from analysis.data.setup.sections import Site
 from analysis.data.stand import StandGeometry
@@ -219,20 +218,6 @@ class Status:
     request: Request | None = None  # that the operator has still to answer
     criteria: Sequence[Judged] = ()  # of the point that is awaited, if anyone is watching
     notices: Sequence[str] = ()  # all so far
-    hold: Criterion | None = None  # if all that is awaited just now is that time passes
-
-    @property
-    def activity(self) -> str:
-        """What the run is doing, as sentences."""
-        if self.hold is None:
-            return f"Waiting for {self.waiting_for.rstrip('.')}."
-        # The soak is judged last. A hold is judged before the bands, which only a watcher sees.
-        bands = [one.criterion.met for one in self.criteria if one.criterion.code == "band"]
-        is_steady = self.hold.code == "soak" or (bands and all(bands))
-        left = count(math.ceil(self.hold.observed / 60), "more minute")
-        if is_steady:
-            return f"Conditions are steady. Holding for {left}."
-        return f"Conditions are on target. Holding for at least {left}."
 
 
 class Operator(Protocol):

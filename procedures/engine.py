@@ -290,17 +290,15 @@ class Engine:
         while (wanting := next(iter(unmet()), None)) is not None:
             if self._worked - began >= timeout:
                 raise self._timed_out(timeout, unmet())
-            self._await_scan(wanting)
+            self._await_scan(str(wanting))
 
-    def _await_scan(self, waiting_for: object) -> None:
+    def _await_scan(self, waiting_for: str) -> None:
         self._show(waiting_for)
         self._tick()
         self._heed()
 
-    def _show(self, waiting_for: object) -> None:
-        self._last_status = self._status(str(waiting_for))
-        if isinstance(waiting_for, Criterion) and waiting_for.code in ("span", "soak"):
-            self._last_status = replace(self._last_status, hold=waiting_for)
+    def _show(self, waiting_for: str) -> None:
+        self._last_status = self._status(waiting_for)
         self._operator.show(self._last_status)
 
     def _heed(self) -> None:

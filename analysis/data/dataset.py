@@ -156,7 +156,7 @@ def without_impossible(
             "impossible-readings",
             f"The {in_words(name)} has {count(int(impossible.sum()), 'impossible reading')}, such "
             f"as {example}. Such readings are taken as missing.",
-            advice=f"Check channel {name}.",
+            advice=f"See channel {name}.",
         )
     )
     return np.where(impossible, np.nan, values)

@@ -39,9 +39,7 @@ def operating_rows(data: Dataset, wanted: Flags, warnings: list[Notice]) -> pd.D
     )
     rows = rows.dropna()
     if len(rows) < 2:
-        raise UnsupportedError(
-            "at no time is there flow together with a valid reading of every sensor"
-        )
+        raise UnsupportedError("there are no rows with flow and a valid reading of every sensor")
     rows = _with_angles(rows, data, warnings)
     steep = (floats(rows, "incidence") > STEEPEST) & (beam_of(rows) >= DARK)
     rows = rows.assign(breaks=rows["breaks"] + np.cumsum(steep))[~steep]

@@ -48,7 +48,7 @@ def test_a_new_row_converts_and_checks_a_logs_column(monkeypatch):
     table.loc[0, "suction"] = 0
     result = analyse(table, setup=SETUP)
     assert result.points["suction"][1:].tolist() == pytest.approx([200] * 15)
-    assert warned(result, "suction has 1 impossible reading")
+    assert warned(result, "suction of the fan has 1 impossible reading")
 
 
 def test_a_users_own_channels_are_averaged_and_exported(tmp_path):

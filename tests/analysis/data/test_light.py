@@ -118,7 +118,7 @@ def test_the_spread_is_checked_by_the_standards_own_limit():
     iso, ashrae = analysed(light), analysed(light, "ashrae93")
     assert (status(iso, "irradiance uniform"), status(iso, "mm apart")) == ("met", "breached")
     assert status(ashrae, "irradiance uniform") == "breached"
-    assert "light not even" in ashrae.doubts["steady_state.eta0"]
+    assert "irradiance not uniform" in ashrae.doubts["steady_state.eta0"]
     assert "map-without-reference" in codes(iso)
     assert iso.steady_state.eta0.value == pytest.approx(0.8)
 

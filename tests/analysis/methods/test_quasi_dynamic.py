@@ -267,7 +267,7 @@ def test_the_conditions_are_checked(tmp_path):
             "averaging intervals",
             "irradiance from",
             "temperature rise",
-            "dTm/dt beyond",
+            "mean fluid",
         )
     }
     assert [c.status for c in result.conformity if "flow" in c.requirement] == ["breached", "met"]

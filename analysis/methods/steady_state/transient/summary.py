@@ -1,7 +1,7 @@
 """All the decays of a log, gathered into one result."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -82,8 +82,10 @@ class _Findings:
             for name in names:
                 self.refusals[name].append(f"{when} into the log, {reason.reason}")
 
-    def reasons(self) -> Iterator[str]:
-        return (refused[0] for refused in self.refusals.values() if refused)
+    def refusal(self) -> UnsupportedError:
+        """For when nothing was found."""
+        first = {name: refused[0] for name, refused in self.refusals.items() if refused}
+        return UnsupportedError("; ".join(dict.fromkeys(first.values())), _concerning(first))
 
     def gaps(self) -> Iterator[Notice]:
         """Say what is missing or was left out, with like reasons in one sentence."""
@@ -99,10 +101,12 @@ class _Findings:
         for (lead, reason), names in by_reason.items():
             results = " or ".join(_IN_WORDS[name] for name in names)
             yield Notice(
-                "transient-withheld",
-                f"{lead} {results}: {reason}.",
-                advice=f"This concerns {', '.join(names)}.",
+                "transient-withheld", f"{lead} {results}: {reason}.", advice=_concerning(names)
             )
+
+
+def _concerning(names: Iterable[str]) -> str:
+    return f"This concerns {', '.join(names)}."
 
 
 def fit_transients(
@@ -123,7 +127,7 @@ def fit_transients(
     if not found.estimates and not any(found.refusals.values()):
         raise NotMeasuredError("no decay in the dark")
     if not found.estimates:
-        raise UnsupportedError("; ".join(dict.fromkeys(found.reasons())))
+        raise found.refusal()
     warnings += found.gaps()
     if decay_flow != nominal_flow and nominal_flow > 0 and "time_constant" in found.estimates:
         warnings.append(

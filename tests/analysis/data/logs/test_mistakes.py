@@ -33,7 +33,7 @@ def warnings_of(sample):
         (
             'unit = "kg/h"',
             'unit = "L/h"',
-            "channels.mass_flow: the unit 'L/h' is of the wrong kind",
+            "channels.mass_flow: L/h is a volume flow. Use volume_flow",
         ),
         ('unit = "W/m^2"', 'unit = "wats/m2"', "the unit 'wats/m2' is not known"),
         (', unit = "m/s"', "", "channels.wind: add the unit"),

@@ -128,7 +128,7 @@ def test_a_large_leak_and_a_missing_reading_are_told():
     rows.loc[3, "mass_flow_out"] = np.nan
     result = analyse(rows, setup=AIR)
     assert "large leak" in result.doubts["steady_state.eta0"]
-    assert result.points["reasons"][3] == ["no reading of mass_flow_out"]
+    assert result.points["reasons"][3] == ["no reading of mass flow at the outlet"]
 
 
 def test_an_open_loop_gives_an_efficiency_at_each_flow_and_breaches_nothing():
