@@ -340,14 +340,11 @@ class Engine:
     def _timed_out(self, timeout: float, wanting: Iterable[object]) -> StoppedError:
         what = f"Step '{self._progress.step}'" if self._progress.step else "The run"
         wanting = list(wanting)
-        channels = dict.fromkeys(
-            w.channel for w in wanting if isinstance(w, Criterion) and w.channel
-        )
+        channels = {one.channel for one in wanting if isinstance(one, Criterion)} - {""}
+        advice = f" Look at the readings of {', '.join(sorted(channels))}." * bool(channels)
         return StoppedError(
             f"{what} timed out after {duration(timeout)}, "
-            f"still waiting for {'; '.join(map(str, wanting))}."
-            + f" Look at the readings of {', '.join(channels)}."
-            * bool(channels)
+            f"still waiting for {'; '.join(map(str, wanting))}.{advice}"
         )
 
     def _wait_for(self, what: object, done: Callable[[], object], timeout: float) -> None:

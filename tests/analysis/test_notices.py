@@ -109,3 +109,11 @@ def test_a_refusal_keeps_its_advice_out_of_the_finding():
     assert str(refusal) == "the flow is low. Set flow"
     notice = pickle.loads(pickle.dumps(refusal)).as_notice("no-fit", "No fit is given")
     assert (notice.finding, notice.advice) == ("No fit is given: the flow is low.", "Set flow.")
+
+
+def test_a_correction_is_told_in_words(tmp_path):
+    shutil.copy(FORMATS / "1.sqlite", tmp_path / "record.sqlite")
+    setup = {"calibration": {"t_in": {"polynomial": [0, 1.001]}}, "collector": {"area": "2 m^2"}}
+    (told,) = (one for one in analyse(tmp_path, setup=setup).warnings if one.code == "corrected")
+    assert "calibration of inlet temperature × 1.001" in told.finding
+    assert "collector area = 2 m^2" in told.finding

@@ -276,7 +276,7 @@ def test_the_conditions_are_checked(tmp_path):
         "met",
         "not checked",
     )
-    assert "profile breached" in result.doubts["quasi_dynamic.eta0_b"]
+    assert "test conditions breached" in result.doubts["quasi_dynamic.eta0_b"]
     assert result.profile == "ISO 9806:2017, quasi-dynamic"
 
 

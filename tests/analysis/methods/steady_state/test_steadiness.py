@@ -141,9 +141,9 @@ def test_a_period_shorter_than_the_measured_time_constant_is_a_breach(analyse):
     [
         (Criterion("time still to hold", 1180.0, 0, "s"), "time still to hold (20 min)"),
         (Criterion("time still to hold", 0.3, 0, "s"), "time still to hold (1 s)"),
-        (Criterion("irradiance", 1046.2, 32, "W/m²"), "irradiance (1050 W/m²; limit 32)"),
-        (Criterion("flow", 8.123e-5, 5e-5, "kg/s"), "flow (0.0000812 kg/s; limit 0.00005)"),
-        (Criterion("t_in", 1.0004, 1.0, "K"), "t_in (1.0004 K; limit 1)"),
+        (Criterion("irradiance", 1046.2, 32, "W/m²"), "irradiance (1050 W/m²; limit 32 W/m²)"),
+        (Criterion("flow", 8.123e-5, 5e-5, "kg/s"), "flow (0.0000812 kg/s; limit 0.00005 kg/s)"),
+        (Criterion("t_in", 1.0004, 1.0, "K"), "t_in (1.0004 K; limit 1 K)"),
         (Criterion("t_in", np.nan, 1.0, "K"), "t_in (no reading)"),
     ],
 )
@@ -178,3 +178,8 @@ def test_periods_that_still_creep_are_kept_on_request(analyse):
 def test_noise_is_not_taken_for_creep(analyse, seed):
     rows = Log(LIGHT, interval=60).hold(point(LIGHT), seconds=3600).rows(seed)
     assert len(analyse(LIGHT, rows).points) == 9
+
+
+def test_a_criterion_names_its_channel_in_words():
+    criterion = Criterion("t_in steady", 0.3, 0.1, "K", "band", "t_in")
+    assert str(criterion) == "the inlet temperature to be steady (0.3 K; limit 0.1 K)"
