@@ -35,8 +35,8 @@ def annual_yield(collector: Source, weather: str | Path, **options: Any) -> "Ann
         coefficients; or a name in the catalogue, such as "iea-single-glazed".
     weather : an EPW, TMY3, TMY2, PVGIS or NSRDB file; or a log, with the option `setup`.
     options : those of `heliorig yield`, such as `tilt` and `azimuth` in degrees, and a list of
-        `temperatures` in °C. `sky_model` is "isotropic", "hay-davies" or "perez", and
-        `scenocalc=True` takes ScenoCalc's conventions.
+        `temperatures` in °C, or as text such as "120 degF". `sky_model` is "isotropic",
+        "hay-davies" or "perez", and `scenocalc=True` takes ScenoCalc's conventions.
 
     Raises
     ------

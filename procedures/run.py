@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from analysis.base.errors import InputError
+from analysis.base.units import number_in
 from analysis.data.dataset import Dataset
 from procedures.bench import Equipment, Request, Scan, Targets
 from procedures.executor import Executor
@@ -50,28 +51,30 @@ class Run:
     def set(
         self,
         *,
-        t_in: float | None = None,
-        irradiance: float | None = None,
-        mass_flow: float | None = None,
-        incidence: float | None = None,
+        t_in: float | str | None = None,
+        irradiance: float | str | None = None,
+        mass_flow: float | str | None = None,
+        incidence: float | str | None = None,
         boosters: bool | None = None,
-        wind: float | None = None,
+        wind: float | str | None = None,
     ) -> None:
         """Change targets, from the next wait on. `irradiance` is normal to the beam; 0 is off.
 
-        Outdoors, 0 is the shade, and any other irradiance is the sun.
+        Outdoors, 0 is the shade, and any other irradiance is the sun. A target may also be text
+        with a unit, such as "120 degF".
         """
+        t_in = None if t_in is None else number_in(t_in, "degC")
         old = self._targets
         self._targets = replace(
             old,
             t_in=old.t_in if t_in is None else t_in,
             heat=old.heat if t_in is None else self._equipment.holds_inlet(t_in - self.ambient),
             over_air=old.over_air if t_in is None else None,
-            irradiance=old.irradiance if irradiance is None else irradiance,
-            mass_flow=old.mass_flow if mass_flow is None else mass_flow,
-            incidence=old.incidence if incidence is None else incidence,
+            irradiance=old.irradiance if irradiance is None else number_in(irradiance, "W/m^2"),
+            mass_flow=old.mass_flow if mass_flow is None else number_in(mass_flow, "kg/s"),
+            incidence=old.incidence if incidence is None else number_in(incidence, "deg"),
             boosters=old.boosters if boosters is None else boosters,
-            wind=old.wind if wind is None else wind,
+            wind=old.wind if wind is None else number_in(wind, "m/s"),
         )
 
     @contextmanager

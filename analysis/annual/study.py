@@ -19,6 +19,7 @@ from analysis.annual.year import Year, whole_year
 from analysis.base.errors import InputError, suggest
 from analysis.base.jsonable import plain
 from analysis.base.notices import Notice, hint
+from analysis.base.units import number_in
 from analysis.data.setup.sections import Site
 from analysis.data.weather import read_weather
 from analysis.physics.efficiency import REFERENCE_WIND
@@ -59,6 +60,11 @@ class Study:
     @classmethod
     def of(cls, **options: Any) -> Self:
         """With `scenocalc`, its conventions are the defaults, and no option may contradict them."""
+        if (given := options.get("temperatures")) is not None:
+            listed = [given] if isinstance(given, str) else given
+            options["temperatures"] = [number_in(one, "degC") for one in listed]
+        for angle in options.keys() & {"tilt", "azimuth"}:
+            options[angle] = number_in(options[angle], "deg")
         return cls(**(SCENOCALC if options.get("scenocalc") else {}) | options)
 
     def __post_init__(self) -> None:

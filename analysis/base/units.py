@@ -18,8 +18,17 @@ if TYPE_CHECKING:
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
 _SPELLINGS: tuple[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]], ...] = (
-    (re.compile(r"^(?:℃|[*o]C|(?i:deg[ _.]*c|°c|celsius))$"), "degC"),
-    (re.compile(r"^(?:℉|[*o]F|(?i:deg[ _.]*f|°f|fahrenheit))$"), "degF"),
+    (re.compile(r"^(?:℃|[*o]C|c|(?i:deg[ _.]*c|°c|celsius))$"), "degC"),
+    (re.compile(r"^(?:℉|[*o]F|f|(?i:deg[ _.]*f|°f|fahrenheit))$"), "degF"),
+    (re.compile(r"(?i)^(?:in(?:ch(?:es)?)?\.?|\") ?(?:of )?(?:H[2₂]O|w\.? ?[cg]\.?)$"), "inH2O"),
+    (re.compile(r"(?i)^(?:ft|feet)\.? ?(?:of )?H[2₂]O$"), "ftH2O"),
+    (re.compile(r"(?i)^in\.? ?Hg$"), "inHg"),
+    (re.compile(r"(?i)^psi[ad]?$"), "psi"),
+    (re.compile(r"(?i)\bbtuh\b"), "Btu/h"),
+    (re.compile(r"(?i)\bbtu\b"), "Btu"),
+    (re.compile(r"(?i)\bsq\.? ?ft\b\.?"), "ft^2"),
+    (re.compile(r"\bUS ?(?=gal|gpm)|\b[aA](?=cfm|CFM)"), ""),
+    (re.compile(r"\b(?:HR|Hr|FT|Ft|LBS?|GAL|GPH|FPM|CFH)(?![A-Za-z])"), lambda m: m[0].lower()),
     (
         re.compile(
             r"\b(?:Kelvin|Volts?|Ohms?|Seconds|Minutes|Hours|Sec|Deg(?:rees)?$|Kg|KG|GPM|LPM|LPH|CFM)\b"
@@ -33,7 +42,6 @@ _SPELLINGS: tuple[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]], 
     (re.compile(r"(?<=[A-Za-z])-(?=[123]\b)"), "^-"),  # W m-2
     (re.compile(r"(?<=[A-Za-z2²])-(?=[A-Za-z°])"), " "),  # Btu/hr-ft2
     (re.compile(r"\bcfm\b"), "(ft^3/min)"),  # which Pint takes for a centifermi
-    (re.compile(r"\bsqft\b"), "ft^2"),
     # No quantity here is in coulombs or farads, so a lone C or F is a temperature.
     (re.compile(r"(?:[°º˚]\s*|\b[dD]eg(?:rees?)?[ _.]*|\b)([CF])\b"), r"deg\1"),
     (re.compile(r"\b(m|cm|mm|dm|ft|in)([23])(?!\d)"), r"\1^\2 "),
@@ -48,6 +56,10 @@ _DEFINITIONS = (
     "lpm = liter / minute",
     "lph = liter / hour",
     "lbm = pound",
+    "gph = gallon / hour",
+    "cfh = foot ** 3 / hour",
+    "fpm = foot / minute",
+    "MMBtu = 1e6 * Btu",
 )
 
 
@@ -105,6 +117,23 @@ def parse_quantity(text: object, target: str) -> float:
     return conversion(unit, target)(number)
 
 
+def is_bare(text: str) -> bool:
+    """Say whether the text is a number with no unit."""
+    try:
+        float(text)
+    except ValueError:
+        return False
+    return True
+
+
+def number_in(given: float | str, target: str) -> float:
+    """Return an argument in the `target` unit, which is also the unit of a bare number."""
+    if not isinstance(given, str):
+        return given
+    # Rounded, so that 122 °F is exactly 50 °C.
+    return float(given) if is_bare(given) else round(parse_quantity(given, target), 9)
+
+
 def same_unit(first: str, second: str, target: str) -> bool:
     """Say whether two units for `target` give the same numbers, near enough."""
     one, other = conversion(first, target), conversion(second, target)
@@ -125,6 +154,11 @@ def _answer(unit: str, target: str) -> Conversion | None:
             return Conversion(scale, offset)
         case "other kind":
             return None
+    if unit.casefold() == "psig":
+        raise InputError(
+            "psig is a gauge pressure. Add the pressure of the air, which is 14.7 psi at sea "
+            "level, and write psia. For a pressure difference, write psi"
+        )
     raise InputError(f"the unit '{unit}' is not known: use one like {_shown(target)}")
 
 
