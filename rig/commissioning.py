@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import tomli_w
 
+from analysis.base.display_units import Units
 from analysis.base.errors import InputError
 from analysis.base.files import write_new
 from analysis.base.jsonable import plain, to_json
@@ -56,6 +57,7 @@ def commission(
     operator: Operator,
     respondent: Respondent,
     simulation: SimulationOptions | None = None,
+    units: Units = Units.SI,
 ) -> Protocol:
     """Carry it out, and write the protocol and the settings beside the record, however it ends."""
     if "blower" in rig.document:
@@ -80,7 +82,7 @@ def commission(
     is_simulated = bool(simulation or job.rig.rig.simulation)
     protocol = _protocol(job.rig, procedure, outcome, refusal, is_simulated)
     folder.mkdir(parents=True, exist_ok=True)
-    write_new(folder / PROTOCOL, protocol.markdown())
+    write_new(folder / PROTOCOL, protocol.markdown(units))
     write_new(folder / PROTOCOL_DATA, to_json(plain(protocol)) + "\n")
     write_new(folder / SETTINGS, f"{_SETTINGS_HEAD}\n{tomli_w.dumps(protocol.settings)}")
     return protocol

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from analysis.base.display_units import Units
 from procedures.commissioning.findings import Fault, Measured
 from procedures.commissioning.proofs import Proof
 from procedures.commissioning.steps import StepResult
@@ -47,8 +48,9 @@ class Protocol:
     def has_passed(self) -> bool:
         return not (self.faults or self.stopped or self.not_safe)
 
-    def markdown(self) -> str:
-        return "\n".join(self._lines()).rstrip() + "\n"
+    def markdown(self, units: Units = Units.SI) -> str:
+        title, origin, *body = self._lines()  # the first two hold the user's own names
+        return "\n".join([title, origin, *map(units.converted, body)]).rstrip() + "\n"
 
     def _lines(self) -> Iterator[str]:
         yield f"# Commissioning of {self.rig}\n"
