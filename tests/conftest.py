@@ -9,6 +9,7 @@ import tempfile
 import pytest
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # every core has a worker already
+os.environ.pop("HELIORIG_UNITS", None)
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 if sys.platform == "win32":  # where Qt finds no font offscreen, and draws wide boxes for letters
     os.environ.setdefault("QT_QPA_FONTDIR", os.environ["SYSTEMROOT"] + r"\Fonts")

@@ -21,11 +21,15 @@ from rig.cli import (
     tracing,
     window,
 )
-from rig.cli.output import use_utf8
+from rig.cli.groups import GroupedCommands
+from rig.cli.options import check_units_variable
+from rig.cli.output import reader, say_error, use_utf8
 from rig.cli.wildcards import expanded
 
 app = typer.Typer(
+    cls=GroupedCommands,
     help="Run and analyse thermal tests of solar collectors.",
+    epilog="To see the options of a command, type: heliorig COMMAND --help",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -80,11 +84,13 @@ def main(arguments: list[str] | None = None) -> None:
     # What is imported stays to the end. Searching it for garbage took a fifth of a short command.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    reader.begin(sys.argv[1:] if arguments is None else arguments)
+    check_units_variable()
     try:
         app(arguments, prog_name="heliorig")
     except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
+        say_error(error)
         sys.exit(2)
     except OSError as error:
-        print(f"error: {error}", file=sys.stderr)
+        say_error(error)
         sys.exit(1)

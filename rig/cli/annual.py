@@ -5,16 +5,32 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from rig.cli.options import Json, UnitsOption, UnitSystem
+from rig.cli.options import Json, UnitsOption, UnitSystem, quantity
 from rig.cli.output import print_json, say, warn
 
-Tilt = Annotated[float | None, Option(help="Degrees from level. [default: the latitude]")]
+Tilt = Annotated[
+    str | None,
+    Option(
+        metavar="ANGLE",
+        help="The collector's tilt, in degrees from horizontal. [default: the latitude]",
+    ),
+]
 Azimuth = Annotated[
-    float | None, Option(help="Degrees clockwise from north. [default: to the equator]")
+    str | None,
+    Option(
+        metavar="ANGLE",
+        help="The direction that the collector faces, in degrees clockwise from north. "
+        "[default: towards the equator]",
+    ),
 ]
 Temperatures = Annotated[
-    list[float] | None,
-    Option("--temperature", help="Of the inlet, in °C. Repeats. [default: 30, 50, 70, 90]"),
+    list[str] | None,
+    Option(
+        "--temperature",
+        metavar="TEMPERATURE",
+        help="An inlet temperature for the yield, such as 50C or 120F. A number with no unit is "
+        "in °C. Repeat the option for more. [default: 30, 50, 70 and 90 °C]",
+    ),
 ]
 Mount = Annotated[
     str | None, Option(help="fixed (default), polar, east-west, north-south or two-axis.")
@@ -26,6 +42,16 @@ SystemFile = Annotated[
 
 def given(**options: Any) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
+
+
+def year_quantities(
+    tilt: str | None, azimuth: str | None, temperatures: list[str] | None
+) -> dict[str, Any]:
+    return given(
+        tilt=None if tilt is None else quantity("--tilt", tilt, "deg"),
+        azimuth=None if azimuth is None else quantity("--azimuth", azimuth, "deg"),
+        temperatures=[quantity("--temperature", one, "degC") for one in temperatures or ()] or None,
+    )
 
 
 def annual_yield(
@@ -69,7 +95,7 @@ def annual_yield(
     from analysis.report.annual import annual_blocks
     from analysis.report.text import as_text
 
-    options = given(tilt=tilt, azimuth=azimuth, temperatures=temperature, mount=mount, tubes=tubes)
+    options = year_quantities(tilt, azimuth, temperature) | given(mount=mount, tubes=tubes)
     options |= given(system=system, setup=setup, split=split, at_mean=mean or None, albedo=albedo)
     options |= given(sky_model=sky_model, scenocalc=scenocalc, wind_factor=wind_factor)
     found = collectors.annual_yield(collector, weather, **options)

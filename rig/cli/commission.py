@@ -7,8 +7,8 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from analysis.base.errors import InputError
-from rig.cli.options import Json
-from rig.cli.output import not_made_safe, print_json, say, warn
+from rig.cli.options import Json, UnitsOption, UnitSystem
+from rig.cli.output import not_made_safe, print_json, reader, say, say_error, warn
 from rig.cli.simulating import Faults, Ideal, Rough, Seed, SpecimenOption, simulation_options
 from rig.cli.tracing import Trace, check_outside, traced
 
@@ -28,8 +28,10 @@ def commission(
     fault: Faults = None,
     json: Json = False,
     trace: Trace = None,
+    units: UnitsOption = UnitSystem.SI,
 ) -> None:
     """Check a new rig step by step: its wiring, its loops and its interlocks."""
+    from analysis.base.display_units import Units
     from analysis.base.jsonable import plain
     from analysis.data.record.writer import RecordError
     from rig import commissioning, runs
@@ -48,21 +50,22 @@ def commission(
     test_file = File.read(test) if test else None
     check_outside(trace, folder)
     try:
-        with traced(trace), QuestioningTerminal(yes) as terminal:
+        with traced(trace), QuestioningTerminal(yes, Units(units)) as terminal:
             protocol = commissioning.commission(
-                rig_file, test_file, folder, terminal, terminal, options
+                rig_file, test_file, folder, terminal, terminal, options, Units(units)
             )
     except RecordError as error:
-        say(f"error: {error}")
+        say_error(error)
         raise Exit(1) from None
     if json:
         print_json({**plain(protocol), "folder": str(folder)})
     else:
-        print(protocol.markdown(), flush=True)
+        print(protocol.markdown(Units(units)), flush=True)
     say(f"Wrote {commissioning.PROTOCOL} and {commissioning.SETTINGS} in {folder}")
-    errors = filter(None, [protocol.stopped, *(found.text for found in protocol.faults)])
-    ending = [*(f"error: {text}" for text in errors), protocol.left_as]
-    for line in filter(None, [*ending, *map(not_made_safe, protocol.not_safe)]):
+    for cause in filter(None, [protocol.stopped, *(found.text for found in protocol.faults)]):
+        say_error(cause)
+    left_as = reader.converted(protocol.left_as)
+    for line in filter(None, [left_as, *map(not_made_safe, protocol.not_safe)]):
         say(line)
     if not protocol.has_passed:
         raise Exit(1)

@@ -18,7 +18,7 @@ from analysis.data.record.writer import RecordError
 from procedures.bench import Operator
 from procedures.rehearsal import PlannedStep
 from rig.cli.operator import TerminalOperator
-from rig.cli.output import not_made_safe, print_json, publish, say, warn
+from rig.cli.output import not_made_safe, print_json, publish, reader, say, say_error, warn
 from rig.config.job import LoadedRig, LoadedTest, recorded_file
 from rig.live.session import NotReadyError, Outcome
 from rig.runs import simulation_of
@@ -37,7 +37,7 @@ def show_plan(steps: list[PlannedStep], json: bool) -> None:
     for number, step in enumerate(steps, start=1):
         operator = "  (needs the operator)" * step.needs_operator
         timing = f"at {start / 3600:5.1f} h  {duration(step.seconds):>11}"
-        print(f"{number:3}  {timing}  {step.name}{operator}")
+        print(f"{number:3}  {timing}  {reader.converted(step.name)}{operator}")
         start += step.seconds
     print(
         f"{count(len(steps), 'step')}, {count(points, 'point')}, about {seconds / 3600:.1f} hours."
@@ -51,7 +51,7 @@ def attended(sit: Callable[[Operator], Outcome], folder: Path, json: bool, units
         with redirect_stdout(sys.stderr), TerminalOperator(Units(units)) as operator:
             outcome = sit(operator)
     except (NotReadyError, RecordError) as error:
-        say(f"error: {error}")
+        say_error(error)
         raise typer.Exit(1) from None
     for line in (ending := list(_ending(outcome, folder))):
         say(line)
@@ -65,12 +65,13 @@ def attended(sit: Callable[[Operator], Outcome], folder: Path, json: bool, units
 
 
 def _ending(outcome: Outcome, folder: Path) -> Iterator[str]:
+    state = reader.converted(outcome.state)
     if outcome.cause:
-        yield f"error: {outcome.cause.rstrip('.')}."
+        yield f"error: {reader.converted(outcome.cause).rstrip('.')}."
         quoted = f'"{folder}"' if " " in str(folder) else folder
-        yield f"{outcome.state} Go on with: heliorig resume {quoted}".strip()
-    elif outcome.state:
-        yield outcome.state
+        yield f"{state} Go on with: heliorig resume {quoted}".strip()
+    elif state:
+        yield state
     yield from map(not_made_safe, outcome.still_on)
 
 

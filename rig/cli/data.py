@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from analysis.base.errors import InputError
 from analysis.base.phrases import count
-from rig.cli.annual import Azimuth, Mount, SystemFile, Temperatures, Tilt, given
+from rig.cli.annual import Azimuth, Mount, SystemFile, Temperatures, Tilt, given, year_quantities
 from rig.cli.options import Json, UnitsOption, UnitSystem
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ def analyse(
     from rig.cli.output import publish, say, warn
     from rig.cli.reading import fit_progress, progress_bar
 
-    year = given(tilt=tilt, azimuth=azimuth, temperatures=temperature, mount=mount, system=system)
+    year = year_quantities(tilt, azimuth, temperature) | given(mount=mount, system=system)
     if year and not weather:
         raise InputError("--tilt, --azimuth, --temperature, --mount and --system need --weather.")
     additions = list(_additions(design, weather, year))
@@ -166,12 +166,13 @@ def export(
         bool, Option("--overwrite", help="Replace the file if it exists.")
     ] = False,
     json: Json = False,
+    units: UnitsOption = UnitSystem.SI,
 ) -> None:
-    """Write a run's calibrated scans as one table, in SI."""
+    """Write a run's calibrated readings to a CSV, Excel or Parquet file."""
     from analysis.data.record import export as exporting
     from rig.cli.output import print_json
 
-    scans = exporting.export(run, to, overwrite)
+    scans = exporting.export(run, to, overwrite, units)
     if json:
         print_json({"file": str(to), "rows": len(scans), "units": scans.attrs["units"]})
     else:

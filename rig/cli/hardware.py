@@ -12,8 +12,8 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from analysis.base.errors import InputError, suggest
-from rig.cli.options import Json
-from rig.cli.output import not_made_safe, print_json, say, warn
+from rig.cli.options import Json, UnitsOption, UnitSystem
+from rig.cli.output import not_made_safe, print_json, reader, say, say_error, warn
 from rig.cli.simulating import (
     Faults,
     Ideal,
@@ -61,16 +61,21 @@ def init(
 
 
 def check(
-    rig: Annotated[Path, Argument(help="The rig file.")], json: Json = False, trace: Trace = None
+    rig: Annotated[Path, Argument(help="The rig file.")],
+    json: Json = False,
+    trace: Trace = None,
+    units: UnitsOption = UnitSystem.SI,
 ) -> None:
     """Show each instrument's identity, readings and faults. Nothing is switched on."""
+    from analysis.base.display_units import Units
+    from analysis.data.channel_units import shown_unit
     from analysis.report.text import aligned
     from rig.config.job import File, LoadedRig
     from rig.live.preflight import look_at, overdue_calibrations
 
     loaded = LoadedRig.of(File.read(rig))
     with traced(trace):
-        found, units = look_at(loaded), loaded.layout.units
+        found, recorded = look_at(loaded), loaded.layout.units
     instruments = {
         s.name: {
             "model": s.connection.model,
@@ -81,7 +86,7 @@ def check(
         for s in found.stations
     }
     readings = {
-        name: {"value": found.values[name], "unit": units[name], "quality": str(reading.quality)}
+        name: {"value": found.values[name], "unit": recorded[name], "quality": str(reading.quality)}
         for name, reading in found.readings.items()
     }
     if json:
@@ -91,10 +96,12 @@ def check(
         stations = [
             (s.name, s.connection.link.place, s.identity or "NOT FOUND") for s in found.stations
         ]
+        is_air = loaded.rig.blower is not None
+        shown = {n: shown_unit(n, recorded[n], Units(units), is_air) for n in found.readings}
         values = [
             (
                 name,
-                f"{found.values[name]:z.6g} {units[name]}"
+                f"{shown[name].of(found.values[name]):z.6g} {shown[name].label}"
                 if quality == "good"
                 else quality.upper(),
             )
@@ -104,7 +111,7 @@ def check(
     for warning in (*overdue_calibrations(loaded.rig), *found.warnings):
         warn(warning)
     for problem in found.problems:
-        say(f"error: {problem}.")
+        say_error(f"{problem}.")
     if found.problems:
         raise Exit(1)
     say("The rig is ready.")
@@ -117,6 +124,7 @@ def off(
     ] = False,
     json: Json = False,
     trace: Trace = None,
+    units: UnitsOption = UnitSystem.SI,
 ) -> None:
     """Bring the rig to its safe state, with no run, and confirm each instrument."""
     from analysis.report.text import aligned
@@ -132,8 +140,10 @@ def off(
     if json:
         print_json({"instruments": report.states, "not_safe": report.not_safe})
     else:
-        print("\n".join(aligned(list(report.states.items()))), flush=True)
-    for line in filter(None, [report.description, *map(not_made_safe, report.not_safe)]):
+        states = [(name, reader.converted(state)) for name, state in report.states.items()]
+        print("\n".join(aligned(states)), flush=True)
+    description = reader.converted(report.description)
+    for line in filter(None, [description, *map(not_made_safe, report.not_safe)]):
         say(line)
     if report.not_safe:
         raise Exit(1)

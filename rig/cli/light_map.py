@@ -7,8 +7,8 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from analysis.base.errors import InputError
-from rig.cli.options import Json
-from rig.cli.output import print_json, say
+from rig.cli.options import Json, UnitsOption, UnitSystem
+from rig.cli.output import print_json, reader, say
 
 USUAL_SPACING = "150 mm"
 
@@ -22,6 +22,7 @@ def light_map(
     ] = None,
     standard: Annotated[str, Option(help="Whose limits: iso9806 or ashrae93.")] = "iso9806",
     json: Json = False,
+    units: UnitsOption = UnitSystem.SI,
 ) -> None:
     """Take a simulator's light map point by point, or check one. This switches nothing."""
     from analysis.base.toml import validate
@@ -44,8 +45,9 @@ def light_map(
         print_json({**vars(mapped), "conformity": checks})
     else:
         ratio = f", {mapped.factor:.4f} times the pyranometer's reading" if mapped.factor else ""
-        print(f"Mean irradiance: {mapped.mean:.1f} W/m²{ratio}")
-        print("\n".join(f"{c.status}: {c.requirement} ({c.detail})" for c in checks))
+        lines = [f"Mean irradiance: {mapped.mean:.1f} W/m²{ratio}"]
+        lines += [f"{c.status}: {c.requirement} ({c.detail})" for c in checks]
+        print("\n".join(map(reader.converted, lines)))
     if any(check.status == "breached" for check in checks):
         raise Exit(1)
 
@@ -90,5 +92,5 @@ def _metres(option: str, text: str) -> float:
 
 
 def _ask(prompt: str) -> str:
-    print(prompt, end="", file=sys.stderr, flush=True)
+    print(reader.converted(prompt), end="", file=sys.stderr, flush=True)
     return input()

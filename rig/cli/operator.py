@@ -25,10 +25,11 @@ LOG_EVERY = 300.0  # s between lines within one step, when there is no terminal
 RING_EVERY = 2.0  # s, at the most
 MOST_LISTED = 4
 ANSWER = "done"  # a word, so that an idle press of Enter confirms nothing
+_CONFIRM = f"Then type '{ANSWER}' and press Enter."
 _READINGS = (
     ("inlet", "t_in", "°C", ".2f"),
     ("outlet", "t_out", "°C", ".2f"),
-    ("light", "irradiance", "W/m²", ".0f"),
+    ("irradiance", "irradiance", "W/m²", ".0f"),
     ("flow", "mass_flow", "kg/s", ".4g"),
 )
 
@@ -36,6 +37,7 @@ _READINGS = (
 class TerminalOperator:
     def __init__(self, units: Units) -> None:
         self._units = units
+        units.prepare()
         console = Console(stderr=True)
         live = Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False)
         self._live = live if console.is_terminal else None
@@ -50,7 +52,7 @@ class TerminalOperator:
         self._clear()
 
     def show(self, status: Status) -> None:
-        for notice in status.notices[self._told :]:
+        for notice in map(self._units.converted, status.notices[self._told :]):
             self._clear()
             say(f"\a{notice}" if self._live else notice)
         self._told = len(status.notices)
@@ -67,7 +69,12 @@ class TerminalOperator:
         if (now := time.monotonic()) - self._drawn_at >= (RING_EVERY if self._live else LOG_EVERY):
             self._drawn_at = now
             self._clear()
-            say(f"\aDANGER: {request.text} Then type '{ANSWER}' and press Enter.")
+            self._prompt("DANGER:", request.text, _CONFIRM)
+
+    def _prompt(self, mark: str, text: str, how_to_answer: str) -> None:
+        """A bath's own display may be in °C, so a request in US units is given in SI as well."""
+        shown = self._units.converted(text)
+        say(f"\a{mark} {shown} {how_to_answer}" + f"\n    In SI units: {text}" * (shown != text))
 
     def _show_progress(self, status: Status) -> None:
         now, news = time.monotonic(), (status.step, status.stowed_for, status.mode)
@@ -79,18 +86,18 @@ class TerminalOperator:
         if status.to_do and (self._live or status.stowed_for):
             left += f"\n  still missing: {_grouped(status.to_do)}"
         if self._live is None:
-            say(f"{head}: waiting for {status.waiting_for}; {left}")
+            say(self._units.converted(f"{head}: waiting for {status.waiting_for}; {left}"))
         elif status.request is None:  # keep off the line being typed
             lines = (
                 f"{head}\n  waiting for {status.waiting_for}\n  {self._readings(status)}; {left}"
             )
             with suppress(OSError):  # a display that fails must not fail the run
                 self._live.start()
-                self._live.update(Text(lines), refresh=True)
+                self._live.update(Text(self._units.converted(lines)), refresh=True)
 
     def ask(self, request: Request) -> Callable[[], bool]:
         self._clear()
-        say(f"\a>>> {request.text} Then type '{ANSWER}' and press Enter.")
+        self._prompt(">>>", request.text, _CONFIRM)
         typed = self._keyboard()
         # A word that was typed for a request that a window answered must not confirm this one.
         while sys.stdin and sys.stdin.isatty() and not typed.empty():

@@ -2,7 +2,9 @@
 
 import io
 import os
+import re
 import sys
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,6 +12,31 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from analysis.base.display_units import Units
     from analysis.result import Result
+
+
+class Reader:
+    """The units that this command's messages are shown in, which `--units` sets."""
+
+    def __init__(self) -> None:
+        self.begin(())
+
+    def begin(self, arguments: Iterable[str]) -> None:
+        self.units = "si"
+        # A folder may be named "run at 45 °C", and a message must not rename it.
+        typed = {str(Path(one.rpartition("=")[2])) for one in arguments if " " in one.strip()}
+        self._typed = "|".join(map(re.escape, sorted(typed, key=len, reverse=True)))
+
+    def converted(self, message: str) -> str:
+        if self.units == "si":
+            return message
+        from analysis.base.display_units import Units
+
+        parts = re.split(f"({self._typed})", message) if self._typed else [message]
+        parts[::2] = map(Units(self.units).converted, parts[::2])
+        return "".join(parts)
+
+
+reader = Reader()
 
 
 def use_utf8() -> None:
@@ -26,11 +53,15 @@ def say(text: str) -> None:
 
 
 def warn(text: str) -> None:
-    say(f"warning: {text}")
+    say(f"warning: {reader.converted(text)}")
+
+
+def say_error(cause: object) -> None:
+    say(f"error: {reader.converted(str(cause))}")
 
 
 def not_made_safe(what: str) -> str:
-    return f"DANGER: not made safe: {what}. See to it by hand now."
+    return f"DANGER: not made safe: {reader.converted(what)}. Make it safe by hand now."
 
 
 def print_json(document: dict[str, Any]) -> None:

@@ -11,8 +11,8 @@ from rig.cli.output import say
 
 
 class QuestioningTerminal(TerminalOperator):
-    def __init__(self, asks_nothing: bool) -> None:
-        super().__init__(Units("si"))
+    def __init__(self, asks_nothing: bool, units: Units = Units.SI) -> None:
+        super().__init__(units)
         self._asks_nothing = asks_nothing
 
     def question(self, question: Question) -> Callable[[], Answer | None]:
@@ -21,7 +21,7 @@ class QuestioningTerminal(TerminalOperator):
         self._clear()
         *some, last = question.answers
         choice = f"Type {', '.join(some)} or {last}."
-        say(f"\a>>> {question.text} {choice}")
+        self._prompt(">>>", question.text, choice)
         words = {str(answer): answer for answer in question.answers}
         words |= {word[0]: answer for word, answer in words.items() if word in ("yes", "no")}
         typed = self._keyboard()

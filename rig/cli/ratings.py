@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from analysis.base.errors import InputError
 from analysis.base.notices import Notice
-from rig.cli.options import Json, UnitsOption, UnitSystem
+from rig.cli.options import Json, UnitsOption, UnitSystem, quantity
 from rig.cli.output import print_json, say, warn
 
 if TYPE_CHECKING:
@@ -47,7 +47,12 @@ def convert(
         Option(help="Of ISO 9806, for --to iso9806 and the three skies: 2013, 2017 or 2025."),
     ] = None,
     excess: Annotated[
-        list[float] | None, Option(help="A column of the power tables: Tm − Ta, in K. Repeats.")
+        list[str] | None,
+        Option(
+            metavar="DIFFERENCE",
+            help="A mean fluid temperature above ambient (Tm − Ta) for the power tables, such as "
+            "30K or 54F. A number with no unit is in K. Repeat the option for more.",
+        ),
     ] = None,
 ) -> None:
     """Give a result on another area, at another flow, or for another program."""
@@ -57,7 +62,8 @@ def convert(
     from analysis.rating.editions import EDITIONS, HELD, year_of_edition
     from analysis.report.ratings import rating_document, rating_lines
 
-    year, excesses = year_of_edition(edition or HELD), sorted(set(excess or ()))
+    year = year_of_edition(edition or HELD)
+    excesses = sorted({quantity("--excess", one, "delta_degC") for one in excess or ()})
     if not all(-100 <= one <= 600 for one in excesses):
         raise InputError("--excess must be from -100 to 600 K.")
     if edition and to not in (None, Convention.ISO9806):
