@@ -33,10 +33,18 @@ Temperatures = Annotated[
     ),
 ]
 Mount = Annotated[
-    str | None, Option(help="fixed (default), polar, east-west, north-south or two-axis.")
+    str | None,
+    Option(
+        help="How the collector is mounted: fixed (default), or tracking as polar, east-west, "
+        "north-south or two-axis."
+    ),
 ]
 SystemFile = Annotated[
-    str | None, Option(help="A file of array, store and prices; or iea-1980, an example.")
+    str | None,
+    Option(
+        help="A file that describes the array, the store and the prices. For an example, give "
+        "iea-1980."
+    ),
 ]
 
 
@@ -57,39 +65,72 @@ def year_quantities(
 def annual_yield(
     collector: Annotated[
         str,
-        Argument(help="A result, a .toml of coefficients, or a name such as iea-single-glazed."),
+        Argument(
+            help="A run, a result.json, a .toml file of coefficients, or a catalogue name such as "
+            "iea-single-glazed."
+        ),
     ],
     weather: Annotated[
-        Path, Option(help="An EPW, TMY, PVGIS or NSRDB file; or a log, with --setup.")
+        Path,
+        Option(
+            help="The weather file: EPW, TMY, PVGIS or NSRDB. Your own weather log also needs "
+            "--setup."
+        ),
     ],
     tilt: Tilt = None,
     azimuth: Azimuth = None,
     temperature: Temperatures = None,
     mount: Mount = None,
     system: SystemFile = None,
-    setup: Annotated[Path | None, Option(help="Names the columns of a weather log.")] = None,
+    setup: Annotated[
+        Path | None, Option(help="A setup file that names the columns of your own weather log.")
+    ] = None,
     split: Annotated[
-        str | None, Option(help="Take the beam from the global light, by erbs, disc or ota.")
+        str | None,
+        Option(
+            help="The model that splits global irradiance into beam and diffuse: erbs, disc or ota."
+        ),
     ] = None,
     mean: Annotated[
-        bool, Option("--mean", help="Hold the fluid's mean temperature, and not the inlet's.")
+        bool,
+        Option(
+            "--mean",
+            help="Take --temperature as the mean fluid temperature, instead of the inlet "
+            "temperature.",
+        ),
     ] = False,
-    tubes: Annotated[str | None, Option(help="sloping (default) or level.")] = None,
-    albedo: Annotated[float | None, Option(help="Of the ground. [default: 0.2]")] = None,
-    out: Annotated[Path | None, Option(help="Folder for a plot, which gets a new name.")] = None,
+    tubes: Annotated[
+        str | None, Option(help="The direction of the tubes: sloping (default) or level.")
+    ] = None,
+    albedo: Annotated[
+        float | None, Option(help="The reflectance of the ground. [default: 0.2]")
+    ] = None,
+    out: Annotated[
+        Path | None, Option(help="The folder for the plot. No earlier plot is overwritten.")
+    ] = None,
     json: Json = False,
     units: UnitsOption = UnitSystem.SI,
     sky_model: Annotated[
-        str | None, Option(help="isotropic (default), hay-davies or perez.")
+        str | None,
+        Option(help="The model of diffuse irradiance: isotropic (default), hay-davies or perez."),
     ] = None,
     scenocalc: Annotated[
-        bool, Option("--scenocalc", help="Take ScenoCalc's conventions, at 25, 50 and 75 °C.")
+        bool,
+        Option(
+            "--scenocalc",
+            help="Use the conventions of ScenoCalc, with mean fluid temperatures of 25, 50 and 75 "
+            "°C.",
+        ),
     ] = False,
     wind_factor: Annotated[
-        float | None, Option(help="The collector's wind over the weather's. [default: 0.5]")
+        float | None,
+        Option(
+            help="The wind speed at the collector, as a fraction of that in the weather file. "
+            "[default: 0.5]"
+        ),
     ] = None,
 ) -> None:
-    """Give a collector's output over a year, beside a catalogue of others."""
+    """Calculate a collector's annual yield, and compare it with typical collectors."""
     from analysis import collectors
     from analysis.base.display_units import Units
     from analysis.report.annual import annual_blocks

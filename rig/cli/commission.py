@@ -16,11 +16,13 @@ from rig.cli.tracing import Trace, check_outside, traced
 def commission(
     rig: Annotated[Path, Argument(help="The rig file. It is never changed.")],
     test: Annotated[
-        Path | None, Option(help="Take the collector's area, fluid and flow from it.")
+        Path | None, Option(help="A test file that gives the collector's area, fluid and flow.")
     ] = None,
-    out: Annotated[Path | None, Option(help="A new folder. [default: commissioning]")] = None,
+    out: Annotated[
+        Path | None, Option(help="A new folder for the protocol. [default: commissioning]")
+    ] = None,
     yes: Annotated[bool, Option("--yes", help="Do every step, and ask no questions.")] = False,
-    sim: Annotated[bool, Option("--sim", help="Rehearse on a simulation of the rig.")] = False,
+    sim: Annotated[bool, Option("--sim", help="Practise on a simulation of the rig.")] = False,
     seed: Seed = None,
     ideal: Ideal = False,
     rough: Rough = False,

@@ -69,7 +69,7 @@ def _ending(outcome: Outcome, folder: Path) -> Iterator[str]:
     if outcome.cause:
         yield f"error: {reader.converted(outcome.cause).rstrip('.')}."
         quoted = f'"{folder}"' if " " in str(folder) else folder
-        yield f"{state} Go on with: heliorig resume {quoted}".strip()
+        yield f"{state} To continue, type: heliorig resume {quoted}".strip()
     elif state:
         yield state
     yield from map(not_made_safe, outcome.still_on)
@@ -109,7 +109,7 @@ def _conclude(folder: Path, outcome: Outcome, json: bool, units: Units) -> None:
             with replacing(folder / "truth.json") as draft:
                 draft.write_text(to_json(extra["truth"]) + "\n", encoding="utf-8")
     except InputError as error:
-        warn(f"{error} The record is whole: run `heliorig analyse {folder}` later.")
+        warn(f"{error} No data is lost. Run `heliorig analyse {folder}` later.")
     publish(result, json, units, written, extra)
 
 

@@ -12,19 +12,25 @@ from rig.cli.options import Json, UnitsOption, UnitSystem
 def corrections(
     run: Annotated[Path, Argument(help="A run's folder.")],
     withdraw: Annotated[
-        list[int] | None, Option(help="The number of one to withdraw. Repeats.")
+        list[int] | None,
+        Option(help="The number of a correction to withdraw. Repeat the option for more."),
     ] = None,
-    reason: Annotated[str, Option(help="Why, for the audit trail.")] = "",
+    reason: Annotated[
+        str, Option(help="The reason for withdrawing it, which is kept in the audit trail.")
+    ] = "",
     json: Json = False,
     units: UnitsOption = UnitSystem.SI,
 ) -> None:
-    """List a run's corrections and exclusions, or withdraw some and write its report again."""
+    """List or withdraw a run's corrections and excluded points.
+
+    After a withdrawal, the result and the report are written again.
+    """
     from analysis.data.record.corrections import Trail
     from analysis.data.record.reader import read_record
     from rig.cli.output import print_json, say
 
     if reason and not withdraw:
-        raise InputError("--reason goes with --withdraw.")
+        raise InputError("--reason can only be used with --withdraw.")
     folder = read_record(run).path.parent
     if withdraw:
         from analysis.data.record.load import load_runs

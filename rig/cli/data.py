@@ -21,14 +21,19 @@ def analyse(
         list[Path], Argument(help="Runs, logs, folders of logs, or tables of points.")
     ],
     setup: Annotated[
-        Path | None, Option(help="Describes a foreign file, or corrects what a run recorded.")
+        Path | None,
+        Option(
+            help="A setup file. It describes a log from another program, or corrects the settings "
+            "of a run."
+        ),
     ] = None,
-    out: Annotated[Path | None, Option(help="Folder for the result's files.")] = None,
+    out: Annotated[Path | None, Option(help="The folder for the results and the report.")] = None,
     overwrite: Annotated[
         bool, Option("--overwrite", help="Replace an earlier result in the --out folder.")
     ] = False,
     weather: Annotated[
-        Path | None, Option(help="Add a year's output, in this EPW or TMY file's weather.")
+        Path | None,
+        Option(help="An EPW or TMY weather file. The annual yield in that weather is added."),
     ] = None,
     tilt: Tilt = None,
     azimuth: Azimuth = None,
@@ -36,12 +41,12 @@ def analyse(
     mount: Mount = None,
     system: SystemFile = None,
     design: Annotated[
-        str | None, Option(help="Set this design file's prediction beside the result.")
+        str | None, Option(help="A design file. Its prediction is compared with the test result.")
     ] = None,
     json: Json = False,
     units: UnitsOption = UnitSystem.SI,
 ) -> None:
-    """Fit the curves of a run, a log or a table of points."""
+    """Calculate the results of a run, a log or a table of points."""
     from analysis import pipeline
     from analysis.base.display_units import Units
     from analysis.data.record.reader import is_run
@@ -125,18 +130,26 @@ def _check_out(out: Path, paths: list[Path], overwrite: bool) -> None:
 def inspect(
     file: Annotated[Path, Argument(help="A log or a table, in any format that analyse reads.")],
     draft: Annotated[
-        Path | None, Option(help="Write a setup to this new file, with each guess marked.")
+        Path | None,
+        Option(help="Write a draft setup to this new file. Each guess in it is marked."),
     ] = None,
-    sheet: Annotated[str | None, Option(help="Of a workbook.")] = None,
-    group: Annotated[str | None, Option(help="Of a TDMS file.")] = None,
-    decimal: Annotated[str | None, Option(help="'.' or ',', if the numbers leave it open.")] = None,
-    encoding: Annotated[str | None, Option(help="A code page other than Windows-1252.")] = None,
+    sheet: Annotated[str | None, Option(help="The sheet to read, in an Excel workbook.")] = None,
+    group: Annotated[str | None, Option(help="The group to read, in a TDMS file.")] = None,
+    decimal: Annotated[
+        str | None, Option(help="The decimal separator, '.' or ',', if it cannot be detected.")
+    ] = None,
+    encoding: Annotated[
+        str | None, Option(help="The text encoding, if it is neither Unicode nor Windows-1252.")
+    ] = None,
     json: Json = False,
     record: Annotated[
-        int | None, Option(help="The number that begins the rows to read, among several kinds.")
+        int | None,
+        Option(
+            help="If the file has several kinds of row, read those that begin with this number."
+        ),
     ] = None,
 ) -> None:
-    """Say what a log holds, and draft its setup."""
+    """Show the columns of a log, and draft a setup file for it."""
     from analysis import draft_setup, inspect_log
     from analysis.base.files import write_new
     from rig.cli.output import print_json, say, warn
@@ -161,7 +174,9 @@ def inspect(
 
 def export(
     run: Annotated[Path, Argument(help="A run's folder.")],
-    to: Annotated[Path, Option(help="A file ending in .csv, .parquet or .xlsx.")],
+    to: Annotated[
+        Path, Option(help="The file to write. Its name must end in .csv, .xlsx or .parquet.")
+    ],
     overwrite: Annotated[
         bool, Option("--overwrite", help="Replace the file if it exists.")
     ] = False,

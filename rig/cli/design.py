@@ -15,15 +15,23 @@ def predict(
         str, Argument(help="A design file, or an example: flat-plate, aerogel or trough.")
     ],
     sweep: Annotated[
-        str | None, Option(help="A key to step through, such as covers[1].gap.")
+        str | None, Option(help="A key of the design file to vary, such as covers[1].gap.")
     ] = None,
-    first: Annotated[str | None, Option("--from", help="Its first value, such as '5 mm'.")] = None,
-    last: Annotated[str | None, Option("--to", help="Its last value.")] = None,
-    steps: Annotated[int | None, Option(help="How many values. [default: 11]")] = None,
-    log: Annotated[bool, Option("--log", help="Space them by a ratio.")] = False,
-    out: Annotated[Path | None, Option(help="Folder for result.json and the plots.")] = None,
+    first: Annotated[
+        str | None,
+        Option("--from", help='The first value of the sweep, such as "5 mm" or "0.25 in".'),
+    ] = None,
+    last: Annotated[str | None, Option("--to", help="The last value of the sweep.")] = None,
+    steps: Annotated[
+        int | None, Option(help="The number of values in the sweep. [default: 11]")
+    ] = None,
+    log: Annotated[
+        bool, Option("--log", help="Space the values of the sweep logarithmically.")
+    ] = False,
+    out: Annotated[Path | None, Option(help="The folder for result.json and the plots.")] = None,
     copy: Annotated[
-        Path | None, Option(help="Write the design to this new file, to begin one of your own.")
+        Path | None,
+        Option(help="Copy the design to this new file, as a start for your own design."),
     ] = None,
     json: Json = False,
     units: UnitsOption = UnitSystem.SI,

@@ -31,13 +31,15 @@ LABORATORIES = ("metal-halide", "lamp-array", "ni-cdaq", "labjack", "by-hand", "
 
 
 def init(
-    folder: Annotated[Path, Argument(help="Where to write them.")],
-    outdoor: Annotated[bool, Option("--outdoor", help="For an outdoor stand.")] = False,
+    folder: Annotated[Path, Argument(help="The folder for rig.toml and test.toml.")],
+    outdoor: Annotated[
+        bool, Option("--outdoor", help="Write the files for an outdoor stand.")
+    ] = False,
     like: Annotated[
-        str | None, Option(help=f"An example laboratory: {', '.join(LABORATORIES)}.")
+        str | None, Option(help=f"Copy an example laboratory: {', '.join(LABORATORIES)}.")
     ] = None,
 ) -> None:
-    """Write a commented rig file and test file to start from."""
+    """Write an example rig file and test file for you to edit."""
     from analysis.base.files import replacing
     from rig.config.job import TEMPLATES
 
@@ -120,13 +122,14 @@ def check(
 def off(
     rig: Annotated[Path, Argument(help="The rig file.")],
     pump: Annotated[
-        bool, Option("--pump", "--blower", help="Stop the pump or blower too, last of all.")
+        bool,
+        Option("--pump", "--blower", help="Also stop the pump or blower, after everything else."),
     ] = False,
     json: Json = False,
     trace: Trace = None,
     units: UnitsOption = UnitSystem.SI,
 ) -> None:
-    """Bring the rig to its safe state, with no run, and confirm each instrument."""
+    """Put the rig into its safe state, and confirm this on each instrument."""
     from analysis.report.text import aligned
     from rig.config.job import File
     from rig.live.switching_off import Actuators, switch_off
@@ -150,12 +153,16 @@ def off(
 
 
 def sim(
-    speed: Annotated[float, Option(help="Times real time.")] = 1.0,
-    rig: Annotated[Path | None, Option(help="Simulate this rig's models and wiring.")] = None,
-    test: Annotated[
-        Path | None, Option(help="Take the collector's size and fluid from it.")
+    speed: Annotated[float, Option(help="How many times faster than real time to run.")] = 1.0,
+    rig: Annotated[
+        Path | None, Option(help="Simulate the instruments and wiring of this rig file.")
     ] = None,
-    serial: Annotated[bool, Option("--serial", help="Serve on pseudo-terminals.")] = False,
+    test: Annotated[
+        Path | None, Option(help="A test file that gives the collector's size and fluid.")
+    ] = None,
+    serial: Annotated[
+        bool, Option("--serial", help="Use virtual serial ports (pseudo-terminals).")
+    ] = False,
     seed: Seed = None,
     ideal: Ideal = False,
     rough: Rough = False,
@@ -165,7 +172,7 @@ def sim(
     fault: Faults = None,
     json: Annotated[bool, Option("--json", hidden=True)] = False,  # it prints nothing else anyway
 ) -> None:
-    """Serve simulated instruments on free loopback ports, until stopped."""
+    """Run simulated instruments on local ports of this PC, until you stop them."""
     import tomli_w
 
     from rig.config.job import File, LoadedRig, LoadedTest
@@ -207,6 +214,6 @@ def sim(
             ),
             flush=True,
         )
-        say("Serving until Ctrl-C.")
+        say("The simulated instruments are running. Press Ctrl-C to stop them.")
         while True:
             time.sleep(0.2)

@@ -14,17 +14,28 @@ USUAL_SPACING = "150 mm"
 
 
 def light_map(
-    file: Annotated[Path, Argument(help="The map. A new one is taken by prompts.")],
-    width: Annotated[str | None, Option(help='Of the collector, such as "1.1 m".')] = None,
-    length: Annotated[str | None, Option(help="Of the collector.")] = None,
-    spacing: Annotated[
-        str | None, Option(help=f"Between the points. [default for a new map: {USUAL_SPACING}]")
+    file: Annotated[
+        Path, Argument(help="The file of the map. If it is new, you are asked for each reading.")
+    ],
+    width: Annotated[
+        str | None, Option(help='The width of the collector, such as "1.1 m" or "43 in".')
     ] = None,
-    standard: Annotated[str, Option(help="Whose limits: iso9806 or ashrae93.")] = "iso9806",
+    length: Annotated[
+        str | None, Option(help="The length of the collector, with its unit.")
+    ] = None,
+    spacing: Annotated[
+        str | None, Option(help=f"The distance between points. [for a new map: {USUAL_SPACING}]")
+    ] = None,
+    standard: Annotated[
+        str, Option(help="The standard whose limits apply: iso9806 or ashrae93.")
+    ] = "iso9806",
     json: Json = False,
     units: UnitsOption = UnitSystem.SI,
 ) -> None:
-    """Take a simulator's light map point by point, or check one. This switches nothing."""
+    """Record or check the irradiance map of a solar simulator.
+
+    Nothing is switched on or off. Readings are typed in W/m², whatever --units is.
+    """
     from analysis.base.toml import validate
     from analysis.data.profile import Profile, limits_of
     from analysis.data.setup.light import Light
@@ -75,7 +86,7 @@ def _complete(file: Path, width: str | None, length: str | None, spacing: str) -
     try:
         light_mapping.take(points, file, _ask, say)
     except (EOFError, KeyboardInterrupt):
-        say(f"\nThe readings so far are in {file}. Give the same command to go on.")
+        say(f"\nThe readings so far are in {file}. Repeat the command to continue.")
         raise Exit(1) from None
 
 

@@ -60,7 +60,10 @@ class TerminalOperator:
             self._ring(status.request)
         elif status.mode is Mode.STOPPED:
             if self._news[2] is not Mode.STOPPED:
-                say("The window shows the cool-down. Ctrl-C ends that, and gives the results.")
+                say(
+                    "The window shows the rig cooling down. Press Ctrl-C to end the readings and "
+                    "get the results."
+                )
             self._news = "", "", status.mode
         else:
             self._show_progress(status)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from analysis.rating.model import Rating
 
 _RATING = "A run, a result.json or its folder, or a .toml file of coefficients."
+_SCATTER_ONLY = "The intervals cover scatter only. They leave out the errors of the sensors."
 
 
 class AreaBasis(StrEnum):
@@ -34,17 +35,28 @@ class Convention(StrEnum):
 def convert(
     collector: Annotated[Path, Argument(help=_RATING)],
     area: Annotated[
-        AreaBasis | None, Option(case_sensitive=False, help="Refer to this area.")
+        AreaBasis | None,
+        Option(case_sensitive=False, help="Give the coefficients for this reference area."),
     ] = None,
-    flow: Annotated[str | None, Option(help="Another flow, such as '0.01 kg/(s*m^2)'.")] = None,
+    flow: Annotated[
+        str | None,
+        Option(help='Convert to this mass flow, such as "0.01 kg/(s*m^2)" or "250 lb/h".'),
+    ] = None,
     to: Annotated[
-        Convention | None, Option(case_sensitive=False, help="Print it ready to paste.")
+        Convention | None,
+        Option(
+            case_sensitive=False,
+            help="Print the coefficients in the form that this standard or program needs.",
+        ),
     ] = None,
     json: Json = False,
     units: UnitsOption = UnitSystem.SI,
     edition: Annotated[
         str | None,
-        Option(help="Of ISO 9806, for --to iso9806 and the three skies: 2013, 2017 or 2025."),
+        Option(
+            help="The edition of ISO 9806: 2013, 2017 or 2025. It applies to --to iso9806, and to "
+            "the power under blue, hazy and grey skies."
+        ),
     ] = None,
     excess: Annotated[
         list[str] | None,
@@ -55,7 +67,7 @@ def convert(
         ),
     ] = None,
 ) -> None:
-    """Give a result on another area, at another flow, or for another program."""
+    """Convert a result to another reference area, flow or program."""
     from analysis.base.display_units import Units
     from analysis.collectors import load_rating
     from analysis.rating import conventions
@@ -67,7 +79,7 @@ def convert(
     if not all(-100 <= one <= 600 for one in excesses):
         raise InputError("--excess must be from -100 to 600 K.")
     if edition and to not in (None, Convention.ISO9806):
-        raise InputError(f"--edition is of ISO 9806, and does not go with --to {to}.")
+        raise InputError(f"--edition applies to ISO 9806, and cannot be used with --to {to}.")
     rating = load_rating(collector)
     if to:
         conventions.require_convention(rating, to)
@@ -76,7 +88,7 @@ def convert(
     warnings = [*rating.notices, *warnings]
     rating = replace(rating, edition=year) if edition else rating
     if rating.errors and not rating.calibrated:
-        warnings.append(Notice("scatter-only", "The intervals cover scatter only."))
+        warnings.append(Notice("scatter-only", _SCATTER_ONLY))
     warnings += conventions.about_the_modifier(rating, to) if to else ()
     for written in [year] if to is Convention.ISO9806 else EDITIONS if json and not to else ():
         warnings += conventions.lost_in_edition(rating, written)
@@ -120,15 +132,24 @@ def _referred(
 
 
 def compare(
-    collectors: Annotated[list[Path], Argument(help=f"Two or more. {_RATING}")],
+    collectors: Annotated[list[Path], Argument(help=f"Two or more collectors. {_RATING}")],
     same_sensors: Annotated[
-        bool, Option("--same-sensors", help="The tests shared their sensors and calibrations.")
+        bool,
+        Option(
+            "--same-sensors",
+            help="The tests used the same sensors and calibrations, so those errors cancel.",
+        ),
     ] = False,
-    out: Annotated[Path, Option(help="Folder for the plot, which gets a new name.")] = Path(),
+    out: Annotated[
+        Path, Option(help="The folder for the plot. No earlier plot is overwritten.")
+    ] = Path(),
     json: Json = False,
     units: UnitsOption = UnitSystem.SI,
 ) -> None:
-    """Overlay the curves, and say whether each differs from the first by more than u95."""
+    """Compare the efficiency curves of two or more collectors.
+
+    It says whether each differs from the first by more than the 95 % uncertainty.
+    """
     from analysis.base.display_units import Units
     from analysis.collectors import compare as compare_collectors
     from analysis.report.ratings import comparison_lines, write_overlay

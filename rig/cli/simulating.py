@@ -9,10 +9,12 @@ from typer import Option
 if TYPE_CHECKING:
     from rig.simulation import SimulationOptions
 
-Seed = Annotated[int | None, Option(help="Seed of the simulation's noise and errors. [default: 0]")]
+Seed = Annotated[
+    int | None, Option(help="The random seed for the simulated noise and errors. [default: 0]")
+]
 Ideal = Annotated[bool, Option("--ideal", help="Simulate sensors with no calibration errors.")]
 Rough = Annotated[
-    bool, Option("--rough", help="Simulate a rig with a real one's flaws, drawn from the seed.")
+    bool, Option("--rough", help="Simulate the imperfections of a real rig. The seed chooses them.")
 ]
 SpecimenOption = Annotated[
     str | None,
@@ -23,18 +25,31 @@ SpecimenOption = Annotated[
 ]
 Faults = Annotated[
     list[str] | None,
-    Option("--fault", help="A fault to rehearse, such as 'open t_out at 2 h for 30 s'. Repeats."),
+    Option(
+        "--fault",
+        help='A fault to simulate, such as "open t_out at 2 h for 30 s". Repeat the option for'
+        " more.",
+    ),
 ]
 Speed = Annotated[
-    float | None, Option(help="The simulation's most, in times real time. [default: no limit]")
+    float | None,
+    Option(
+        help="Run the simulation at most this many times faster than real time. [default: no limit]"
+    ),
 ]
 Sky = Annotated[
     str | None,
-    Option(help="Outdoors: partly-cloudy (default), clear, cloudy, or an EPW or TMY file."),
+    Option(
+        help="The simulated weather outdoors: partly-cloudy (default), clear, cloudy, or an "
+        "EPW or TMY file."
+    ),
 ]
 Start = Annotated[
     datetime | None,
-    Option(formats=["%Y-%m-%d"], help="Outdoors: the first day. [default: one in late spring]"),
+    Option(
+        formats=["%Y-%m-%d"],
+        help="The first day of a simulated outdoor test. [default: a day in late spring]",
+    ),
 ]
 
 

@@ -29,14 +29,22 @@ if TYPE_CHECKING:
     from rig.remote.mailbox import SessionOptions
 
 Window = Annotated[
-    bool, Option("--window", help="Wait for answers from `heliorig gui`, and not the keyboard.")
+    bool,
+    Option(
+        "--window",
+        help="Answer the test's requests in the window (heliorig gui), instead of at the keyboard.",
+    ),
 ]
 
 
 def demo(
-    out: Annotated[Path | None, Option(help="A new folder. [default: heliorig-demo]")] = None,
+    out: Annotated[
+        Path | None,
+        Option(help="A new folder for the record and results. [default: heliorig-demo]"),
+    ] = None,
     outdoor: Annotated[
-        bool, Option("--outdoor", help="Test on a tracker, under passing clouds.")
+        bool,
+        Option("--outdoor", help="Simulate an outdoor test on a tracker, under passing clouds."),
     ] = False,
     seed: Seed = None,
     ideal: Ideal = False,
@@ -49,9 +57,11 @@ def demo(
     json: Json = False,
     units: UnitsOption = UnitSystem.SI,
 ) -> None:
-    """Run Simon's whole programme on the simulated rig, and set the results beside the truth.
+    """Run a complete test on a simulated rig. No hardware is needed.
 
-    A design as the specimen is tested at its own levels, and set beside its prediction too.
+    The test follows Simon's programme, and its results are compared with the true values of the
+    simulated collector. If --specimen is a design, it is tested at the inlet temperatures of that
+    design, and also compared with its prediction.
     """
     from rig import runs
     from rig.cli.conclusion import attended
@@ -71,10 +81,14 @@ def demo(
 
 def run(
     test: Annotated[Path, Argument(help="The test file.")],
-    rig: Annotated[Path | None, Option(help="The rig file; optional with --sim.")] = None,
+    rig: Annotated[
+        Path | None, Option(help="The rig file. With --sim or --dry-run, it may be left out.")
+    ] = None,
     out: Annotated[Path | None, Option(help="A new folder for the record and results.")] = None,
     sim: Annotated[bool, Option("--sim", help="Run on a simulation of the rig.")] = False,
-    dry_run: Annotated[bool, Option("--dry-run", help="Only list the steps and hours.")] = False,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="List the steps and their durations, and run nothing.")
+    ] = False,
     seed: Seed = None,
     ideal: Ideal = False,
     rough: Rough = False,
@@ -91,7 +105,7 @@ def run(
     units: UnitsOption = UnitSystem.SI,
     trace: Trace = None,
 ) -> None:
-    """Run a test."""
+    """Run the test that a test file describes, and write its report."""
     from rig import runs
     from rig.cli.conclusion import attended, show_plan
     from rig.config.job import File, Job, LoadedRig, LoadedTest
@@ -134,12 +148,18 @@ def run(
 
 def resume(
     folder: Annotated[Path, Argument(help="The run's folder.")],
-    rig: Annotated[Path | None, Option(help="Another rig file than the run began with.")] = None,
+    rig: Annotated[
+        Path | None, Option(help="Use this rig file instead of the one that the run began with.")
+    ] = None,
     accept_changes: Annotated[
-        bool, Option("--accept-changes", help="Go on with files that have changed.")
+        bool, Option("--accept-changes", help="Continue although the rig or test file has changed.")
     ] = False,
     as_recorded: Annotated[
-        bool, Option("--as-recorded", help="Go on with the files as the record holds them.")
+        bool,
+        Option(
+            "--as-recorded",
+            help="Continue with the copies of the rig and test files that are in the record.",
+        ),
     ] = False,
     fault: Faults = None,
     speed: Speed = None,
@@ -148,12 +168,12 @@ def resume(
     units: UnitsOption = UnitSystem.SI,
     trace: Trace = None,
 ) -> None:
-    """Go on after a stop, a crash or a power cut, from the last finished step."""
+    """Continue a run after a stop, a crash or a power cut."""
     from rig import runs
     from rig.cli.conclusion import attended
 
     if as_recorded and (accept_changes or rig):
-        raise InputError("--as-recorded goes with neither --accept-changes nor --rig.")
+        raise InputError("--as-recorded cannot be used with --accept-changes or --rig.")
     folder = folder.parent if folder.is_file() else folder
     session_options = _session_options(speed, window, False)
     how = rig, accept_changes, as_recorded, tuple(fault or ()), session_options, warn

@@ -33,7 +33,7 @@ def check_outside(trace: Path | None, folder: Path) -> None:
 def replay(
     trace: Annotated[Path, Argument(help="A file that --trace wrote.")], json: Json = False
 ) -> None:
-    """Run the drivers again on a trace, with no hardware, and show what fails or has changed."""
+    """Run the drivers on a recorded trace, and show what fails or has changed."""
     from rig import replay as replaying
 
     found = replaying.replay(trace)

@@ -18,7 +18,7 @@ _TRIAL = "from PySide6.QtWidgets import QApplication; QApplication([])"
 def gui(
     run: Annotated[Path | None, Argument(help="A run's folder, to show at once.")] = None,
 ) -> None:
-    """Open the operator's window. A test goes on when it is closed."""
+    """Open the window. Closing it does not stop a running test."""
     if run and not run.exists():
         raise InputError(f"{run}: there is no such folder.")
     if obstacle := _obstacle():

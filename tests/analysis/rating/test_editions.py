@@ -150,7 +150,7 @@ def test_one_collector_in_two_editions_agrees_and_the_skies_show_what_the_curve_
         (UNCOVERED | {"bu": 0.05, "b1": 9, "b2": 2}, [], "give either"),
         (WINDY | {"edition": 2025, "a7": 0.01}, [], "2025 has no a7"),
         ({"area": "1 m^2", "fr_ta": 0.7, "fr_ul": 9, "c3": 1}, [], "goes with eta0"),
-        (WINDY, ["--edition", "2013", "--to", "sam"], "does not go with"),
+        (WINDY, ["--edition", "2013", "--to", "sam"], "cannot be used with"),
         (WINDY, ["--excess", "nan"], "--excess must be"),
     ],
 )
