@@ -9,8 +9,12 @@ from typing import Protocol
 
 _NUMBER = r"[-+−]?(?:\d{1,3}(?:,\d{3}){1,5}|\d{1,20})(?:\.\d{1,20})?(?:e[-+]?\d\d?)?"
 _TERM = rf"(?:± ?)?{_NUMBER}(?: ?± ?{_NUMBER})?"
-# Commas count only in a list that "and" or "or" ends: "point 3, 45 °C" holds one temperature.
-_TERMS = rf"{_TERM}(?:(?:(?:, {_TERM})*,? (?:and|or) | to | × | ?– ?|-){_TERM})?"
+_RANGE = rf"{_TERM}(?: to | × | ?– ?|-){_TERM}"
+_ITEM = rf"(?:{_RANGE}|{_TERM})"
+# A comma alone makes no list: "flow 2, 45 °C" holds one temperature.
+_TERMS = (
+    rf"(?:{_ITEM}(?:, {_ITEM})*,? (?:and|or) |(?:{_RANGE}, )+|(?<=\b[Aa]t )(?:{_TERM}, )+)?{_ITEM}"
+)
 _PARTS = re.compile(rf"(± ?)?((?<!\d){_NUMBER})")
 
 _NAME = r"(?:(?!\.\w* )[^/\\\n:,;])+"  # of a folder or a file, which may hold spaces
@@ -21,7 +25,7 @@ _VERBATIM = (
     rf"(?<![^\s(])(?:[A-Za-z]:|~|\.\.?|\\)?[/\\](?=\S)(?:{_NAME}[/\\](?![(]|(?:s|h|m²|min|K)\b))*"
     rf"(?:{_NAME}\.[A-Za-z]\w*|\S*)",
     rf"^{_NAME}(?:[/\\]{_NAME})*\.[A-Za-z]\w*(?=[:,])",  # the file that a message is about
-    r"\b(?i:point|step|row|line|period|channel|column|table|ISO) \d+(?=,| and | or | to )",
+    r"\b(?i:point|step|row|line|period|channel|column|ISO|\d+ of) \d+(?=,| and | or | to )",
 )
 
 
@@ -65,13 +69,11 @@ def _pattern(labels: tuple[str, ...]) -> re.Pattern[str]:
 def _numbers(terms: str, unit: Unit) -> str:
     parts = list(_PARTS.finditer(terms))
     numbers = [Decimal(part[2].replace("−", "-").replace(",", "")) for part in parts]
-    values = [
-        (float(number) - (0.0 if part[1] else unit.zero)) / unit.size  # an interval has no offset
-        for part, number in zip(parts, numbers, strict=True)
-    ]
-    decimals = [_decimals(n, value, unit) for n, value in zip(numbers, values, strict=True)]
-    if len(parts) == 2 and parts[1][1] and not parts[0][1]:
-        decimals = [decimals[1]] * 2 if decimals[1] > decimals[0] else decimals
+    zeros = [0.0 if part[1] else unit.zero for part in parts]  # an interval has no offset
+    values = [(float(n) - zero) / unit.size for n, zero in zip(numbers, zeros, strict=True)]
+    decimals = [_decimals(n, unit.size, not zero) for n, zero in zip(numbers, zeros, strict=True)]
+    if [bool(part[1]) for part in parts] == [False, True] and numbers[1]:
+        decimals[0] = decimals[1]  # a value is rounded as its interval is
     written = iter(
         f"{part[1] or ''}{value:{'+' if part[2][0] == '+' else ''}z.{places}f}"
         for part, value, places in zip(parts, values, decimals, strict=True)
@@ -79,10 +81,11 @@ def _numbers(terms: str, unit: Unit) -> str:
     return _PARTS.sub(lambda _: next(written), terms)
 
 
-def _decimals(number: Decimal, value: float, unit: Unit) -> int:
+def _decimals(number: Decimal, size: float, is_proportional: bool) -> int:
     """Keep numbers apart that were apart, and give a round one, such as 3 m/s, two digits."""
-    last_digit = 10.0 ** int(number.as_tuple().exponent) / unit.size
+    last_digit = 10.0 ** int(number.as_tuple().exponent) / size
     decimals = math.ceil(-math.log10(last_digit) - 1e-9)
-    if not unit.zero:
-        decimals = max(decimals, 1 - math.floor(math.log10(abs(value)))) if value else 0
+    if is_proportional:
+        value = abs(float(number)) / size
+        decimals = max(decimals, 1 - math.floor(math.log10(value))) if value else 0
     return max(decimals, 0)

@@ -1,5 +1,7 @@
 """Messages in US units. The expected figures come from the definitions of the units."""
 
+import random
+
 import pytest
 
 from analysis.base.display_units import Units
@@ -9,7 +11,7 @@ RESTATED = {
     "from -10 to 100 °C": "from 14 to 212 °F",
     "from −10 °C": "from 14 °F",
     "20-40 °C, or 20–40 °C": "68-104 °F, or 68–104 °F",
-    "20 ± 2 °C": "68 ± 4 °F",
+    "20 ± 2 °C": "68.0 ± 3.6 °F",
     "wind of 2.2 to 4.5 m/s": "wind of 4.9 to 10.1 mph",
     "under 1, 1.5 and 3 m/s": "under 2.2, 3.4 and 6.7 mph",
     "within ±0.1 K": "within ±0.18 °F",
@@ -23,6 +25,10 @@ RESTATED = {
     "0 Pa": "0 inH₂O",
     "Set the flow to 0.02 kg/s (72 kg/h).": "Set the flow to 159 lb/h.",
     "20 °C (3 m/s)": "68 °F (6.7 mph)",
+    "0 to 1, 1 to 2, 2.5 to 3.5 m/s": "0 to 2.2, 2.2 to 4.5, 5.6 to 7.8 mph",
+    "At 70, 90 °C": "At 158, 194 °F",
+    "flow 2, 45 °C": "flow 2, 113 °F",
+    "Point 1 of 56, 254 mm and 127 mm": "Point 1 of 56, 10.00 in and 5.00 in",
     "point 3, 45 °C": "point 3, 113 °F",
     "from step 3 to 45 °C": "from step 3 to 113 °F",
     "at 12:30 and 5 K": "at 12:30 and 9.0 °F",
@@ -57,3 +63,35 @@ def test_a_quantity_is_restated_once_and_only_in_us_units(si, us):
 @pytest.mark.parametrize("text", UNCHANGED)
 def test_what_is_no_quantity_stays(text):
     assert Units.US.converted(text) == text
+
+
+FOOT, POUND, BTU = 0.3048, 0.45359237, 1055.05585262
+BY_DEFINITION = {
+    "°C": lambda t: 1.8 * t + 32,
+    "K": lambda t: 1.8 * t,
+    "m/s": lambda v: v * 3600 / (5280 * FOOT),
+    "kg/s": lambda m: m * 3600 / POUND,
+    "kg/(s·m²)": lambda m: m * 3600 / POUND * FOOT**2,
+    "W/m²": lambda g: g * 3600 / BTU * FOOT**2,
+    "kJ/(m²K)": lambda c: 1000 * c / BTU * FOOT**2 / 1.8,
+    "bar": lambda p: 1e5 * p * 0.0254**2 / (POUND * 9.80665),
+    "L/min": lambda v: v / 3.785411784,
+}
+
+
+@pytest.mark.parametrize(("unit", "in_us"), BY_DEFINITION.items())
+def test_rounding_costs_less_than_half_of_the_last_digit_that_was_given(unit, in_us):
+    draw = random.Random(1)
+    for _ in range(200):
+        decimals = draw.randrange(5)
+        value = round(draw.uniform(-1, 1) * 10 ** draw.randrange(-2, 5), decimals)
+        shown = float(Units.US.converted(f"{value:.{decimals}f} {unit}").split()[0])
+        assert abs(shown - in_us(value)) <= 0.5001 * (in_us(10**-decimals) - in_us(0))
+
+
+def test_no_text_makes_it_fail():
+    draw = random.Random(2)
+    pieces = ["0", "7", "9" * 400, "e", "e-", *"-+−±.,/'(", " ", " to ", " K", " °C", " m/s"]
+    for _ in range(2000):
+        text = "".join(draw.choices(pieces, k=8))
+        assert "inf" not in Units.US.converted(text)
