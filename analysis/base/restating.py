@@ -9,7 +9,7 @@ from typing import Protocol
 
 _NUMBER = r"[-+−]?(?:\d{1,3}(?:,\d{3}){1,5}|\d{1,20})(?:\.\d{1,20})?(?:e[-+]?\d\d?)?"
 _TERM = rf"(?:± ?)?{_NUMBER}(?: ?± ?{_NUMBER})?"
-_RANGE = rf"{_TERM}(?: to | × | ?– ?|-){_TERM}"
+_RANGE = rf"{_TERM}(?: to | × | \+ | ?– ?|-){_TERM}"
 _ITEM = rf"(?:{_RANGE}|{_TERM})"
 # A comma alone makes no list: "flow 2, 45 °C" holds one temperature.
 _TERMS = (

@@ -27,6 +27,7 @@ RESTATED = {
     "20 °C (3 m/s)": "68 °F (6.7 mph)",
     "0 to 1, 1 to 2, 2.5 to 3.5 m/s": "0 to 2.2, 2.2 to 4.5, 5.6 to 7.8 mph",
     "At 70, 90 °C": "At 158, 194 °F",
+    "850 + 150 W/m²": "269.4 + 47.5 Btu/(h·ft²)",
     "flow 2, 45 °C": "flow 2, 113 °F",
     "Point 1 of 56, 254 mm and 127 mm": "Point 1 of 56, 10.00 in and 5.00 in",
     "point 3, 45 °C": "point 3, 113 °F",
