@@ -56,7 +56,7 @@ def light_map(
         print_json({**vars(mapped), "conformity": checks})
     else:
         ratio = f", {mapped.factor:.4f} times the pyranometer's reading" if mapped.factor else ""
-        lines = [f"Mean irradiance: {mapped.mean:.1f} W/m²{ratio}"]
+        lines = [f"Mean irradiance: {mapped.mean:.1f} W/m²" + ratio]
         lines += [f"{c.status}: {c.requirement} ({c.detail})" for c in checks]
         print("\n".join(map(reader.converted, lines)))
     if any(check.status == "breached" for check in checks):
