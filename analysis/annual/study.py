@@ -74,7 +74,10 @@ class Study:
         for name, value, low, high in (*ranges, ("albedo", self.albedo, 0, 1)):
             if not low <= value <= high:
                 hint = " North is 0, and south 180." * (name == "azimuth")
-                raise InputError(f"The {name} must be from {low} to {high}, not {value:g}.{hint}")
+                unit = " °C" * (name == "temperature")
+                raise InputError(
+                    f"The {name} must be from {low} to {high}{unit}, not {value:g}{unit}.{hint}"
+                )
         if not len(self.temperatures):
             raise InputError("Give at least one temperature.")
         words = (self.mount or "fixed", MOUNTS), (self.tubes, TUBES), (self.sky_model, SKY_MODELS)

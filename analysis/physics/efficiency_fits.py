@@ -143,7 +143,7 @@ def fit_iso_curve(
         warn(Notice("too-few-levels-for-a2", text), warnings)
     elif (a2 := (fit := least_squares(efficiency, *terms, weights=weights)).coefficients[2]) < 0:
         text, fit = (
-            f"a2 came out negative ({a2:.2g}), so the curve was fitted again without it.",
+            f"a2 came out negative ({a2:.2g} W/(m²K²)), so the curve was fitted again without it.",
             None,
         )
         warn(Notice("negative-a2", text), warnings)

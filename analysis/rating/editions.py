@@ -118,7 +118,7 @@ def lost_in_the_unglazed_form(held: Mapping[str, float]) -> Iterator[Notice]:
     implied = held.get("a6", 0.0) * unglazed_form(held).get("emittance_ratio", 0.0)
     lost = [f"it has no {name}" for name in ("a2", "a8") if held.get(name)]
     if abs(implied - (a7 := held.get("a7", 0.0))) > _SAME_A7:
-        lost.append(f"it implies an a7 of {implied:.4f} s/m in place of {a7:.4f}")
+        lost.append(f"it implies an a7 of {implied:.4f} s/m in place of {a7:.4f} s/m")
     if lost:
         text = f"The form with bu, b1 and b2 is not exact here: {'; '.join(lost)}."
         yield Notice("unglazed-form-inexact", text)

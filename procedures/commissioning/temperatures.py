@@ -12,6 +12,7 @@ from statistics import median
 
 import numpy as np
 
+from analysis.data.channels import channel_named
 from procedures.commissioning.findings import Findings
 from procedures.commissioning.observations import Observations, Subject, Trace
 
@@ -84,7 +85,8 @@ def _judge_life(name: str, everything: Trace, found: Findings) -> None:
         text = f"{name} has lost its reading. Look for a broken wire or a loose terminal."
         found.fault("dead", name, text)
     elif everything.duration >= STUCK_AFTER and not np.ptp(good):
-        text = f"{name} is stuck: it reads {good[0]:.2f} all the time, without even noise."
+        reading = f"{good[0]:.2f} {channel_named(name).symbol}".strip()
+        text = f"{name} is stuck: it reads {reading} all the time, without even noise."
         found.fault("stuck", name, text)
 
 

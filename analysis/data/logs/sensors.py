@@ -8,7 +8,7 @@ import pandas as pd
 from analysis.base.arrays import Flags, Floats, floats, runs_of
 from analysis.base.notices import Notice
 from analysis.base.phrases import count, duration
-from analysis.data.channels import FLOWS, FLUID_TEMPERATURES, STAGNANT, in_words
+from analysis.data.channels import FLOWS, FLUID_TEMPERATURES, STAGNANT, channel_named, in_words
 from analysis.data.logs.clock import Basis
 from analysis.data.setup.sections import Setup, Site
 from analysis.physics.geometry import sun_position
@@ -67,10 +67,11 @@ def _stuck(rows: pd.DataFrame, name: str, steps: Flags) -> Iterator[Notice]:
     other_steps = steps.sum() - (ends - starts).sum()
     lively = other_steps >= _STUCK_ROWS and (steps & ~resting).sum() > _LIVELY * other_steps
     if lively or _should_have_moved(rows.iloc[start : end + 1], name):
+        reading = f"{values[start]:.6g} {channel_named(name).symbol}".strip()
         yield (
             Notice(
                 "stuck-sensor",
-                f"The {in_words(name)} stays at exactly {values[start]:.6g} for "
+                f"The {in_words(name)} stays at exactly {reading} for "
                 f"{duration(time[end] - time[start])}, from {duration(time[start] - time[0])} "
                 "into the log. The sensor may be stuck.",
                 advice=f"Check channel {name}. If it is stuck, exclude those rows.",

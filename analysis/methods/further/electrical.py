@@ -243,8 +243,9 @@ def _about_the_fluid(found: Electrical, samples: pd.DataFrame, data: Dataset) ->
         then = _Model(samples, other, "cell_conductance").estimates(samples, other)
         if coefficient := then.get("temperature_coefficient"):
             example = (
-                f" With {_USUAL_CONDUCTANCE:g} W/(m²K) from cells to fluid, they would be "
-                f"{then['efficiency'].value:.4f} and {100 * coefficient.value:.2f} %/K."
+                f" With {_USUAL_CONDUCTANCE:g} W/(m²K) from cells to fluid, the efficiency would "
+                f"be {then['efficiency'].value:.4f}, and its temperature coefficient "
+                f"{100 * coefficient.value:.2f} %/K."
             )
     return Notice(
         "fluid-for-cells",
