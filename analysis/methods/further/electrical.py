@@ -244,7 +244,7 @@ def _about_the_fluid(found: Electrical, samples: pd.DataFrame, data: Dataset) ->
         if coefficient := then.get("temperature_coefficient"):
             example = (
                 f" With {_USUAL_CONDUCTANCE:g} W/(m²K) from cells to fluid, the efficiency would "
-                f"be {then['efficiency'].value:.4f}, and its temperature coefficient "
+                f"be {100 * then['efficiency'].value:.2f} %, and its temperature coefficient "
                 f"{100 * coefficient.value:.2f} %/K."
             )
     return Notice(
