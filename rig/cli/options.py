@@ -53,8 +53,9 @@ def quantity(option: str, text: str, unit: str) -> float:
         raise InputError(f"{option}: {error}.") from None
     if reader.units == UnitSystem.US and unit in _NOTED and is_bare(text):
         taken = f"{value:g} {_NOTED[unit]}"
+        kind = "a difference of " * (unit == "delta_degC")
         say(
-            f"note: {option} {text} has no unit, so it is taken as {taken}, which is "
+            f"note: {option} {text} has no unit, so it is taken as {kind}{taken}, which is "
             f"{reader.converted(taken)}. If you mean °F, write {option} {value:g}F."
         )
     return value
