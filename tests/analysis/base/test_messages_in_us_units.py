@@ -51,6 +51,7 @@ def messages():
         (f"{path.relative_to(ROOT)}:{line}", text)
         for package in PACKAGES
         for path in (ROOT / package).rglob("*.py")
+        if not path.is_relative_to(ROOT / "rig/gui")  # whose forms write their own units
         for line, text in messages_in(path.read_text(encoding="utf-8"))
         if re.search(r"\d ", text)
     ]
