@@ -90,7 +90,7 @@ def rating_lines(rating: Rating, units: Units, excesses: Sequence[float] = ()) -
     )
     if (drop := rating.parameters.pressure_drop(rating.mass_flow)) is not None:
         yield f"The pressure drop at this flow is {units.text(drop, 'Pa')}."
-    yield from rating.notes
+    yield from map(units.converted, rating.notes)
     if others := [units.text(other.mass_flow, "kg/s", ".3g") for other in rating.other_flows]:
         yield f"It was also rated at {', '.join(others)}: see --flow."
     if rating.parameters.b0 is None and (rows := modifier_rows(rating)):
@@ -100,7 +100,7 @@ def rating_lines(rating: Rating, units: Units, excesses: Sequence[float] = ()) -
         yield ""
         yield from lines_of(tables.power(power_table(rating, excesses), units, whole))
     yield "* beyond the tested range"
-    yield from rating.remarks
+    yield from map(units.converted, rating.remarks)
     yield from as_text(sky_blocks(rating, sky_power_table(rating, excesses), units))
 
 
