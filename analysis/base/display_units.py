@@ -7,6 +7,7 @@ from typing import NoReturn, Protocol, TypeVar
 
 from analysis.base.arrays import Floats
 from analysis.base.errors import InputError
+from analysis.base.restating import restated
 from analysis.base.units import conversion
 
 Number = TypeVar("Number", float, Floats)
@@ -56,7 +57,21 @@ _US = {
     "Pa·s²/kg²": ("Pa*s^2/kg^2", "inH₂O/(lb/s)²", "inH2O*s^2/lb^2"),
     "m²K/W": ("m^2*K/W", "h·ft²·°F/Btu", "h*ft^2*delta_degF/Btu_it"),
     "J/(m²K)": ("J/(m^2*K)", "Btu/(ft²·°F)", "Btu_it/(ft^2*delta_degF)"),
+    "kJ/(m²K)": ("kJ/(m^2*K)", "Btu/(ft²·°F)", "Btu_it/(ft^2*delta_degF)"),
+    "kJ/K": ("kJ/K", "Btu/°F", "Btu_it/delta_degF"),
+    "J/(kg·K)": ("J/(kg*K)", "Btu/(lb·°F)", "Btu_it/(lb*delta_degF)"),
+    "%/K": ("percent/K", "%/°F", "percent/delta_degF"),
+    "K/s": ("K/s", "°F/s", "delta_degF/s"),
+    "mm": ("mm", "in", "inch"),
+    "kg": ("kg", "lb", "lb"),
+    "kg/h": ("kg/h", "lb/h", "lb/h"),
+    "kg/(s·m²)": ("kg/(s*m^2)", "lb/(h·ft²)", "lb/(h*ft^2)"),
+    "kg/m³": ("kg/m^3", "lb/ft³", "lb/ft^3"),
+    "L/min": ("L/min", "gal/min", "gallon/min"),
+    "kPa": ("kPa", "psi", "psi"),
+    "bar": ("bar", "psi", "psi"),
 }
+_IN_MESSAGES = tuple(label for label in _US if label != "kWh sold")
 _SI = {
     "1/K": DisplayUnit("%/K", 0.01),
     "J/(m²K)": DisplayUnit("kJ/(m²K)", 1000.0),
@@ -94,6 +109,13 @@ class Units(StrEnum):
     def text(self, value: float, si_unit: str, form: str = ".4g") -> str:
         unit = self.display(si_unit)
         return f"{unit.of(value):{form}} {unit.label}".strip()
+
+    def converted(self, text: str) -> str:
+        """Restate each quantity of a message that was written in SI, to a like precision.
+
+        °C is a temperature, and K a difference. Paths and text in quotes stay as they are.
+        """
+        return text if self is Units.SI else restated(text, _IN_MESSAGES, self.display)
 
     def label(self, si_unit: str) -> str:
         return self.display(si_unit).label
