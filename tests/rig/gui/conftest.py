@@ -3,8 +3,8 @@
 import gc
 
 import pytest
-from PySide6.QtCore import QSettings, Qt
-from PySide6.QtWidgets import QFileDialog, QLineEdit, QMessageBox, QPushButton
+from PySide6.QtCore import QEvent, QSettings, Qt
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox, QPushButton
 
 from rig.gui.window import Window
 from rig.remote.client import open_mailboxes
@@ -37,6 +37,8 @@ class Hands:
         self.press(found()[-1])
 
     def press(self, widget):
+        self._lay_out()
+        assert not widget.size().isEmpty()
         self._qtbot.mouseClick(widget, Qt.MouseButton.LeftButton)
 
     def type(self, field, text, enter=False):
@@ -46,6 +48,7 @@ class Hands:
             self._qtbot.keyClick(field, Qt.Key.Key_Return)
 
     def pick(self, table, row):
+        self._lay_out()
         table.scrollToItem(table.item(row, 1))
         place = table.visualItemRect(table.item(row, 1)).center()
         self._qtbot.mouseClick(table.viewport(), Qt.MouseButton.LeftButton, pos=place)
@@ -66,6 +69,11 @@ class Hands:
 
     def sees_state(self, words):
         self.wait(lambda: words in self.window.run_view.state.text())
+
+    def _lay_out(self):
+        """What has just been shown has no size yet, and a click on it would be lost."""
+        for _ in range(5):  # each layout asks the one around it
+            QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
 
 
 @pytest.fixture
