@@ -70,13 +70,17 @@ _US = {
     "L/min": ("L/min", "gal/min", "gallon/min"),
     "kPa": ("kPa", "psi", "psi"),
     "bar": ("bar", "psi", "psi"),
+    "Pa absolute": ("Pa", "psia", "psi"),
+    "m³/s of air": ("m^3/s", "cfm", "ft^3/min"),
 }
-_IN_MESSAGES = tuple(label for label in _US if label != "kWh sold")
+_IN_MESSAGES = tuple(label for label in _US if " " not in label)
 _SI = {
     "1/K": DisplayUnit("%/K", 0.01),
     "J/(m²K)": DisplayUnit("kJ/(m²K)", 1000.0),
     "W/(m²K⁴)": DisplayUnit("10⁻⁹ W/(m²K⁴)", 1e-9),
     "kWh sold": DisplayUnit("kWh"),
+    "Pa absolute": DisplayUnit("Pa"),
+    "m³/s of air": DisplayUnit("m³/s"),
 }
 
 
@@ -116,6 +120,11 @@ class Units(StrEnum):
         °C is a temperature, and K a difference. Paths and text in quotes stay as they are.
         """
         return text if self is Units.SI else restated(text, _IN_MESSAGES, self.display)
+
+    def prepare(self) -> None:
+        """Work out every conversion now, so that none holds up a running test."""
+        for si_unit in _US:
+            self.display(si_unit)
 
     def label(self, si_unit: str) -> str:
         return self.display(si_unit).label

@@ -116,6 +116,7 @@ def write_csv(table: pd.DataFrame, path: Path | BinaryIO) -> None:
         name: text[name].str.replace(r"^(?=[-=+@\t\r])", "'", regex=True) for name in text.columns
     }
     ascii_only = all(cells.map(str.isascii).all() for cells in safe.values())
+    ascii_only &= all(str(name).isascii() for name in table.columns)
     # Without a byte-order mark, Excel reads UTF-8 as the local code page.
     encoding = "utf-8" if ascii_only else "utf-8-sig"
     table.assign(**safe).to_csv(path, index=False, float_format="%.10g", encoding=encoding)

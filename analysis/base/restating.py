@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import cache
 from typing import Protocol
 
-_NUMBER = r"[-+−]?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?(?:e[-+]?\d+)?"
+_NUMBER = r"[-+−]?(?:\d{1,3}(?:,\d{3}){1,5}|\d{1,20})(?:\.\d{1,20})?(?:e[-+]?\d\d?)?"
 _TERM = rf"(?:± ?)?{_NUMBER}(?: ?± ?{_NUMBER})?"
 # Commas count only in a list that "and" or "or" ends: "point 3, 45 °C" holds one temperature.
 _TERMS = rf"{_TERM}(?:(?:(?:, {_TERM})*,? (?:and|or) | to | × | ?– ?|-){_TERM})?"

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from analysis.base.display_units import Units
 from analysis.base.errors import InputError
 from analysis.base.files import replacing, write_csv
+from analysis.data.channel_units import shown_unit
 from analysis.data.channels import CHANNELS
 from analysis.data.dataset import fluid_at_the_site
 from analysis.data.record.corrections import Trail
@@ -17,8 +19,12 @@ _SHEET_ROWS = 1_048_575  # below the header
 _DERIVED = ("t_in", "t_out", "t_rise", "mass_flow", "incidence", "diffuse", "power")
 
 
-def read_scans(run: str | Path) -> pd.DataFrame:
-    """Return a run's calibrated scans in SI. `attrs["units"]` gives each column's unit."""
+def read_scans(run: str | Path, units: str = "si") -> pd.DataFrame:
+    """Return a run's calibrated scans. `attrs["units"]` gives each column's unit.
+
+    `units` is "si" or "us". In either, a column of raw readings is as the instrument gave it.
+    """
+    system = Units(units)
     record = read_record(Path(run))
     raw = record.raw_scans()
     trail = Trail.of(record.path.parent)
@@ -28,10 +34,10 @@ def read_scans(run: str | Path) -> pd.DataFrame:
         trail.document.get("calibration", {}),
     )
     scans = physical_scans(record, raw, fluid, [], corrected, setup.analysis.tubes)
-    units: dict[str, str] = {}
+    recorded: dict[str, str] = {}
     changed: set[str] = set(corrected)
     for snapshot in record.sessions.values():
-        units |= snapshot.measurement["units"]
+        recorded |= snapshot.measurement["units"]
         changed |= {
             *snapshot.measurement.get("scales", ()),
             *snapshot.measurement.get("thermometers", ()),
@@ -39,7 +45,8 @@ def read_scans(run: str | Path) -> pd.DataFrame:
         }
     for name in _DERIVED:
         if name in scans:
-            units.setdefault(name, CHANNELS[name].unit if name in CHANNELS else "W")
+            recorded.setdefault(name, CHANNELS[name].unit if name in CHANNELS else "W")
+    shown = {n: shown_unit(n, unit, system, setup.fluid.is_air) for n, unit in recorded.items()}
 
     bad = record.bad_readings()
     flaws = (bad["channel"].astype(str) + " " + bad["quality"].astype(str)).groupby(bad["time"])
@@ -50,29 +57,41 @@ def read_scans(run: str | Path) -> pd.DataFrame:
             "time": pd.to_datetime(scans["utc"], unit="s", utc=True).dt.round("ms"),
             "elapsed": scans["time"],
             "step": [step_names.get(number, "") for number in scans["step"]],
-            **{name: scans[name] for name in units},
-            **{f"{name}_raw": raw[name] for name in units if name in changed},
+            **{name: unit.of(scans[name].to_numpy()) for name, unit in shown.items()},
+            **{f"{name}_raw": raw[name] for name in recorded if name in changed},
             "bad_readings": [flawed.get(time, "") for time in scans["time"]],
         }
     ).astype({"step": str, "bad_readings": str})
-    raw_units = {f"{name}_raw": record.units[name] for name in units if name in changed}
-    all_units = {"time": "UTC", "elapsed": "s", **units, **raw_units}
+    raw_units = {f"{name}_raw": record.units[name] for name in recorded if name in changed}
+    all_units = {
+        "time": "UTC",
+        "elapsed": "s",
+        **{n: u.label for n, u in shown.items()},
+        **raw_units,
+    }
     table.attrs["units"] = {name: u.replace("delta_degC", "K") for name, u in all_units.items()}
     table.attrs["collector"] = setup.collector.name * ("name" in setup.collector.model_fields_set)
     return table
 
 
-def export(run: Path, target: Path, overwrite: bool = False) -> pd.DataFrame:
+def export(run: Path, target: Path, overwrite: bool = False, units: str = "si") -> pd.DataFrame:
     """Write the scans in the format that the target's suffix names, and return them."""
     write = _WRITERS.get(target.suffix.lower())
     if write is None:
         raise InputError(f"{target}: the name must end in one of {', '.join(_WRITERS)}.")
     if target.exists() and not overwrite:
         raise InputError(f"{target} exists. Choose another name, or add --overwrite.")
-    scans = read_scans(run)
+    scans = read_scans(run, units)
+    # A CSV file has no other place to say that it is not in SI.
+    is_marked = write is _write_csv and Units(units) is Units.US
     with replacing(target) as draft:
-        write(scans, draft)
+        write(_with_units_in_names(scans) if is_marked else scans, draft)
     return scans
+
+
+def _with_units_in_names(scans: pd.DataFrame) -> pd.DataFrame:
+    units = scans.attrs["units"].items()
+    return scans.rename(columns={n: f"{n} ({unit})" for n, unit in units if unit and n != "time"})
 
 
 def _write_csv(scans: pd.DataFrame, path: Path) -> None:
