@@ -27,7 +27,7 @@ def alarms_of(run: Attachment) -> Iterator[Alarm]:
 
 def _alarms(run: Attachment) -> Iterator[Alarm]:
     if run.is_silent:
-        text = "The test does not answer, so the readings are old. See to the rig yourself."
+        text = "The test does not answer, so the readings are old. Check the rig yourself."
         yield Alarm(f"{run.folder} silent {run.last_heard}", text, latches=False)
     if run.record is None:
         return
@@ -37,7 +37,7 @@ def _alarms(run: Attachment) -> Iterator[Alarm]:
         yield Alarm(f"{session} {list(bad)}", f"Bad readings: {listed}.", latches=False)
     for number, (_, kind, text) in enumerate(last_session(run.record)):
         if kind == "alarm":
-            yield Alarm(f"{session} {number}", f"DANGER. {text} See to it by hand now.")
+            yield Alarm(f"{session} {number}", f"DANGER. {text} Make the rig safe by hand now.")
         elif kind == NOTICE:
             yield Alarm(f"{session} {number}", text)
         elif kind == "stopped" and not text.startswith(_ON_PURPOSE):
@@ -46,7 +46,10 @@ def _alarms(run: Attachment) -> Iterator[Alarm]:
         said = _guardian_said(run) or "Check that the lamps and the heat are off."
         if "lamps_on" in run.record.units and "lamps" not in run.record.latest.identities:
             said = f"SWITCH THE LAMPS OFF BY HAND NOW. {said}"
-        yield Alarm(f"{session} broke off", f"The test broke off: its process is gone. {said}")
+        yield Alarm(
+            f"{session} broke off",
+            f"The test ended unexpectedly: its process is no longer running. {said}",
+        )
 
 
 def bad_readings(qualities: dict[str, str]) -> dict[str, str]:

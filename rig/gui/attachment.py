@@ -1,19 +1,21 @@
 """The window's hold on one run: its mailbox while it lives, and its record always."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from analysis.base.errors import InputError
 from analysis.data.record.load import load_points
 from analysis.data.record.reader import Record
 from analysis.data.record.schema import FILE_NAME
 from analysis.data.record.tail import News, Tail
 from analysis.pipeline import analyse, analyse_dataset
 from analysis.result import Result
-from procedures.bench import Request, Status
+from procedures.bench import ListedStep, Request, Status
+from rig.config.job import Job, LoadedRig, LoadedTest, recorded_file
 from rig.gui.launcher import Launch
 from rig.gui.strips import CHANNELS
 from rig.gui.traces import Traces
@@ -40,6 +42,7 @@ class Attachment(QObject):
         self.qualities: dict[str, str] = {}
         self.run_state: RunState | None = None
         self.status: Status | None = None
+        self.plan: Sequence[ListedStep] = ()  # it outlasts the test's process
         self.result: Result | None = None  # from the points so far
         self.is_final = False  # it is from the whole record, as its intervals need
         self.last_heard: float | None = None  # Unix time
@@ -52,6 +55,7 @@ class Attachment(QObject):
         self._tail = Tail(self.folder)
         self._reader = Worker(self, self._unreadable)
         self._fitter = Worker(self, self.troubled.emit)
+        self._planner = Worker(self, self.troubled.emit)
         self._is_read_out = self._is_read_since_stop = False
         self._timer = QTimer(self, interval=POLL)
         self._timer.timeout.connect(self._poll)
@@ -101,7 +105,7 @@ class Attachment(QObject):
             if self._remote:
                 self._remote.send(message)
         except OSError as error:
-            self.troubled.emit(f"The test could not be told: {error}.")
+            self.troubled.emit(f"The command could not be sent to the test: {error}.")
 
     def stop(self) -> None:
         """A run that is still starting is told as soon as it can be."""
@@ -119,6 +123,7 @@ class Attachment(QObject):
         self._timer.stop()
         self._reader.cancel()
         self._fitter.cancel()
+        self._planner.cancel()
         self.deleteLater()
 
     def _poll(self) -> None:
@@ -154,6 +159,7 @@ class Attachment(QObject):
         if self.run_state and run_state.refusals > self.run_state.refusals:
             self.troubled.emit(run_state.refusal)
         self.run_state, self.status = run_state, run_state.status or self.status
+        self.plan = (self.status and self.status.plan) or self.plan
         self.is_stopping |= run_state.stopping
         self._heard, self.last_heard = time.monotonic(), time.time()
 
@@ -179,6 +185,8 @@ class Attachment(QObject):
             if (state := (len(record.points), record.set_aside, is_last)) != self._fitted:
                 self._fitted = state
                 self._refit(record, is_last)
+                if not (self.is_live or self.plan or record.finished):
+                    self._planner.do(lambda: _plan_of(record), self._take_plan)
             self.changed.emit()
 
         return take
@@ -194,9 +202,25 @@ class Attachment(QObject):
         if record.points:
             self._fitter.do(fit, take)
 
+    def _take_plan(self, plan: Sequence[ListedStep]) -> None:
+        self.plan = self.plan or plan
+        self.changed.emit()
+
     def _unreadable(self, why: str) -> None:
         self.is_current, self._is_read_out = False, not self._has_process
         self.troubled.emit(why)
+
+
+def _plan_of(record: Record) -> list[ListedStep]:
+    """Rehearse the recorded test, unless it has procedures: to look at a run must run no code."""
+    snapshot = record.latest
+    with suppress(InputError, KeyError):  # such as a record from another version
+        test = LoadedTest.of(recorded_file(snapshot, "test"), snapshot)
+        if not test.specification.procedures:
+            job = Job.of(test, LoadedRig.of(recorded_file(snapshot, "rig")), snapshot)
+            steps = job.programme.steps
+            return [ListedStep(s.name, s.seconds, s.needs_operator, "waiting") for s in steps]
+    return []
 
 
 def running_tests(with_stopped: bool = False) -> list[tuple[Remote, RunState]]:

@@ -46,7 +46,9 @@ class Banner(QWidget):
     def __init__(self, settings: QSettings) -> None:
         super().__init__()
         self.alarm = Bar("⚠ ALARM", "Acknowledge", self._acknowledge)
-        self.request = Bar("☛ YOUR TURN", "It is done", lambda: self.answered.emit(self._question))
+        self.request = Bar(
+            "☛ ACTION NEEDED", "It is done", lambda: self.answered.emit(self._question)
+        )
         self.notice = Bar("NOTE", "OK", lambda: self.tell(""))
         self.notice.paint(PALE_BLUE, "black", PALE_BLUE)
         self.setLayout(column(self.alarm, self.request, self.notice))
@@ -62,7 +64,7 @@ class Banner(QWidget):
 
     @property
     def headline(self) -> str:
-        return "ALARM" if self.alarm.text else "YOUR TURN" if self.request.text else ""
+        return "ALARM" if self.alarm.text else "ACTION NEEDED" if self.request.text else ""
 
     def tell(self, text: str, topic: object = None) -> None:
         self.topic = topic

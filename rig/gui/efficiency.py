@@ -14,10 +14,11 @@ from analysis.result import Result
 from rig.gui.widgets import BLUE, GREY, RED, column
 
 _X = "m²K/W"
+_LEAST_SPAN = 0.01  # so that the scatter at one inlet temperature does not look like a range
 _GROUPS = {
-    "for the line": {"symbol": "o", "size": 8, "brush": BLUE, "pen": None},
-    "other tests": {"symbol": "t1", "size": 7, "brush": None, "pen": GREY},
-    "in no fit": {"symbol": "x", "size": 9, "brush": RED, "pen": None},
+    "Efficiency test": {"symbol": "o", "size": 8, "brush": BLUE, "pen": None},
+    "Other tests": {"symbol": "t1", "size": 7, "brush": None, "pen": GREY},
+    "Not used": {"symbol": "x", "size": 9, "brush": RED, "pen": None},
 }
 
 
@@ -31,12 +32,18 @@ class EfficiencyPlot(QWidget):
         plot.setLabel("left", "Efficiency")
         for side in ("left", "bottom"):
             plot.getAxis(side).enableAutoSIPrefix(False)
-        plot.addLegend(offset=(-4, 2), verSpacing=-8, brush="#ffffffc0")
+        plot.setLimits(minYRange=0.02)
+        key = '<span style="color: {}">{}</span> {}'
+        marks = zip((BLUE, GREY, RED), "●△✖", _GROUPS, strict=True)
+        plot.setTitle(" &nbsp; ".join(key.format(*mark) for mark in marks), size="9pt")
+        plot.plotItem.titleLabel.setMaximumHeight(18)
+        plot.plotItem.layout.setRowFixedHeight(0, 18)
         self._edges = [pg.PlotCurveItem(), pg.PlotCurveItem()]
-        plot.addItem(pg.FillBetweenItem(*self._edges, brush=BLUE + "30"))
+        self._band = pg.FillBetweenItem(*self._edges, brush=BLUE + "30")
+        plot.addItem(self._band)
         self.line = pg.PlotCurveItem(pen=pg.mkPen(BLUE, width=2), antialias=True)
         self._ring = pg.ScatterPlotItem(symbol="o", size=18, brush=None, pen=pg.mkPen("k", width=2))
-        self.groups = {n: pg.ScatterPlotItem(name=n, **style) for n, style in _GROUPS.items()}
+        self.groups = {n: pg.ScatterPlotItem(**style) for n, style in _GROUPS.items()}
         for item in (self.line, self._ring, *self.groups.values()):
             plot.addItem(item)
         for group in self.groups.values():
@@ -47,7 +54,7 @@ class EfficiencyPlot(QWidget):
 
     def draw(self, result: Result | None, units: Units, with_band: bool = True) -> None:
         shown = units.display(_X)
-        self._plot.setLabel("bottom", f"(Ti − Ta)/G, {shown.label}")
+        self._plot.setLabel("bottom", f"Reduced temperature (Ti − Ta)/G, {shown.label}")
         for item in (self.line, self._ring, *self._edges, *self.groups.values()):
             item.setData([], [])
         self._places = self._places.iloc[:0]
@@ -57,7 +64,8 @@ class EfficiencyPlot(QWidget):
         x = shown.of(abscissa(lit))
         self._places = pd.DataFrame({"x": x, "y": lit["efficiency"]})
         rating = rating_in(result) if result.steady_state else None
-        fitted = entered(result, "steady_state") if rating else lit
+        fitted = lit[lit["used"]] if result.unsteady else lit
+        fitted = entered(result, "steady_state") if rating else fitted
         for_line = lit.index.isin(fitted.index)
         masks = for_line, ~for_line & lit["used"], ~for_line & ~lit["used"]
         for group, mask in zip(self.groups.values(), masks, strict=True):
@@ -68,6 +76,8 @@ class EfficiencyPlot(QWidget):
             curves = (self.line, *self._edges) if with_band else (self.line,)
             for curve, y in zip(curves, efficiency_band(rating, at), strict=False):
                 curve.setData(shown.of(at), y)
+        self._band.setVisible(bool(rating and with_band))  # an empty one would bring in zero
+        self._plot.setLimits(minXRange=shown.of(_LEAST_SPAN))
         self._plot.enableAutoRange()
 
     def ring(self, point: int | None) -> None:

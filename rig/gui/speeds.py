@@ -19,7 +19,7 @@ class SpeedBox(QComboBox):
         return float(self.currentData())
 
     def put(self, speed: float) -> None:
-        names = {1.0: "Real time", math.inf: "As fast as it can"}
+        names = {1.0: "Real time", math.inf: "As fast as possible"}
         name = names.get(speed, f"{speed:g} times real time")
         if self.findData(speed) < 0:
             self.addItem(name, speed)

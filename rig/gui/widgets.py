@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QBoxLayout,
@@ -33,6 +33,7 @@ PALE_BLUE = "#e3f0fa"
 ACROSS, DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 TOML = "TOML files (*.toml);;All files (*)"
 Part = QWidget | QLayout | None  # None is a stretch
+_MOST_WRAPPED = 600  # rows; to fit the heights of more would hold the window up
 
 
 class Label(QLabel):
@@ -48,7 +49,7 @@ class Label(QLabel):
 
 
 class Table(QTableWidget):
-    """Read-only. The column `wide` takes the room that is left."""
+    """Read-only. The column `wide` takes the room that is left, and its text is wrapped."""
 
     def __init__(self, header: Sequence[str], wide: int) -> None:
         super().__init__(0, len(header))
@@ -57,16 +58,19 @@ class Table(QTableWidget):
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.setShowGrid(False)
-        self.setWordWrap(False)
         self.setAlternatingRowColors(True)
         self.verticalHeader().hide()
-        self.verticalHeader().setMinimumSectionSize(1)
+        self.verticalHeader().setMinimumSectionSize(self.fontMetrics().height() + 4)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setSectionResizeMode(wide, QHeaderView.ResizeMode.Stretch)
         self.rows: list[Sequence[str]] = []
         self._wide = wide
+        self._wrapping = QTimer(self, singleShot=True, interval=0)
+        self._wrapping.timeout.connect(self._wrap)
+        self.horizontalHeader().sectionResized.connect(lambda: self._wrapping.start())
+        self._fit()
 
     def fill(self, rows: Sequence[Sequence[str]]) -> None:
         """Change only the rows that differ, so that the selection and the scrolling stay."""
@@ -80,13 +84,33 @@ class Table(QTableWidget):
                     item.setToolTip(f"<qt>{html.escape(text)}</qt>" * (column == self._wide))
                     self.setItem(number, column, item)
         self.rows = rows
-        for column in range(self.columnCount()):
-            if column != self._wide:
-                self.resizeColumnToContents(column)
+        self._fit()
+
+    def name_columns(self, header: Sequence[str]) -> None:
+        self.setHorizontalHeaderLabels(header)
+        self._fit()
 
     @property
     def chosen(self) -> int | None:
         return next((index.row() for index in self.selectionModel().selectedRows()), None)
+
+    def unselect(self) -> None:
+        """The cursor goes too, or Qt would select another row when its own is removed."""
+        self.selectionModel().clear()
+
+    def _fit(self) -> None:
+        for column in range(self.columnCount()):
+            if column != self._wide:
+                self.resizeColumnToContents(column)
+        self._wrap()
+
+    def _wrap(self) -> None:
+        if len(self.rows) <= _MOST_WRAPPED:
+            bar = self.verticalScrollBar()
+            was_at_the_end = 0 < bar.value() == bar.maximum()
+            self.resizeRowsToContents()
+            if was_at_the_end:
+                self.scrollToBottom()
 
 
 def path_in(field: QLineEdit) -> Path | None:
@@ -164,14 +188,46 @@ def ask(
 
 def choose(parent: QWidget, title: str, kinds: str | None, then: Callable[[Path], object]) -> None:
     """Ask for a file of these `kinds`, or with None for a folder."""
-    dialogue = QFileDialog(parent, title, filter=kinds or "")
+    dialogue = _file_dialogue(parent, title, kinds or "")
     modes = QFileDialog.FileMode
     dialogue.setFileMode(modes.Directory if kinds is None else modes.ExistingFile)
     dialogue.setOption(QFileDialog.Option.ShowDirsOnly, kinds is None)
-    dialogue.setOption(QFileDialog.Option.DontUseNativeDialog)  # some systems' are always modal
     dialogue.fileSelected.connect(lambda name: then(Path(name)))
-    guard_from_wheel(dialogue)
     _show(dialogue)
+
+
+def choose_new(
+    parent: QWidget,
+    title: str,
+    proposed: Path,
+    kinds: Mapping[str, str],
+    then: Callable[[Path], object],
+) -> None:
+    """Ask where to write a file. `kinds` names each suffix that it may have."""
+
+    def take(name: str) -> None:
+        path = Path(name)
+        if path.suffix.lower() not in kinds:
+            path = path.with_name(path.name + filters[dialogue.selectedNameFilter()])
+        if path.exists():
+            ask(parent, f"{path} already exists.", {"Replace it": lambda: then(path)})
+        else:
+            then(path)
+
+    filters = {f"{kind} (*{suffix})": suffix for suffix, kind in kinds.items()}
+    dialogue = _file_dialogue(parent, title, ";;".join(filters))
+    dialogue.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialogue.setOption(QFileDialog.Option.DontConfirmOverwrite)  # its own question is modal
+    dialogue.selectFile(str(proposed))
+    dialogue.fileSelected.connect(take)
+    _show(dialogue)
+
+
+def _file_dialogue(parent: QWidget, title: str, kinds: str) -> QFileDialog:
+    dialogue = QFileDialog(parent, title, filter=kinds)
+    dialogue.setOption(QFileDialog.Option.DontUseNativeDialog)  # some systems' are always modal
+    guard_from_wheel(dialogue)
+    return dialogue
 
 
 def _show(dialogue: QMessageBox | QFileDialog) -> None:

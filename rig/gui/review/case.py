@@ -23,7 +23,10 @@ from analysis.pipeline import analyse, analyse_dataset
 from analysis.report.folder import RESULT, refuse_to_overwrite, write_result
 from analysis.result import Result
 from rig.gui.forms import anchored
+from rig.gui.review.periods import renumbered
+from rig.gui.review.sheet import DRAWING
 
+_PERIOD = "period"
 _MARK = "# Written by heliorig's window."
 _HEADING = f"{_MARK} `heliorig analyse --setup` with this file repeats the review.\n"
 
@@ -74,6 +77,18 @@ class Case:
         keys = ((one.key.partition("."), one) for one in self.corrections)
         return {int(point): one for (section, _, point), one in keys if section == "exclude"}
 
+    @property
+    def periods(self) -> list[Document]:
+        kept = (one.value for one in self.corrections if one.key == _PERIOD)
+        return list(self.setup.get(_PERIOD, next(kept, ())))
+
+    def with_periods(self, periods: list[Document]) -> Self:
+        if periods == self.periods:
+            return self
+        case = self.withdrawing(*(one.number for one in self.kept if one.key == _PERIOD))
+        setup = {key: value for key, value in self.setup.items() if key != _PERIOD}
+        return replace(case, setup=setup | ({_PERIOD: periods} if periods else {}))
+
     def withdrawing(self, *numbers: int) -> Self:
         return replace(self, withdrawn=self.withdrawn | set(numbers))
 
@@ -92,7 +107,7 @@ class Case:
     def inspect(self) -> Inspection:
         """A folder's largest file stands for all of its logs."""
         if not (files := files_in(self.source)):
-            raise InputError(f"{self.source} holds neither a run nor a log.")
+            raise InputError(f"{self.source} contains neither a run nor a log.")
         largest = max(files, key=lambda file: file.exists() and file.stat().st_size)
         return inspect_log(largest, **self.setup.get("file", {}))
 
@@ -105,6 +120,12 @@ class Case:
                 return self._analyse_from(setup)
             except InputError as error:
                 raise InputError(str(error).replace(f"{setup}: ", "")) from None
+
+    def analyse_in_place_of(self, before: Result) -> tuple[Self, Result]:
+        """For other periods than those of `before`: each exclusion follows its point."""
+        result = self.excluding({}).analyse()
+        case = self.excluding(renumbered(self.exclusions, before, result))
+        return case, case.analyse() if case.exclusions else result
 
     def would_replace(self, folder: Path) -> bool:
         return (folder / RESULT).exists()
@@ -120,7 +141,9 @@ class Case:
         refuse_to_overwrite(folder, [self.source])
         if is_its_own:
             Trail.of(folder).save()  # with whatever only the earlier review holds
-        written = write_result(self._analyse_from(setup), folder, units)
+        result = self._analyse_from(setup)
+        with DRAWING:
+            written = write_result(result, folder, units)
         if not self.setup:
             setup.unlink(missing_ok=True)
         return written
@@ -133,4 +156,7 @@ class Case:
         return self._analyse_run(saved) if self.is_run else analyse(self.source, setup=saved)
 
     def _analyse_run(self, setup: SetupSource | None) -> Result:
-        return analyse_dataset(load_runs([self.source], setup, self.withdrawn, "in the window"))
+        # The trail itself withdraws a correction that the setup states anew.
+        restated = {*self.setup, *(f"exclude.{e['point']}" for e in self.setup.get("exclude", ()))}
+        withdrawn = self.withdrawn - {one.number for one in self.kept if one.key in restated}
+        return analyse_dataset(load_runs([self.source], setup, withdrawn, "in the window"))

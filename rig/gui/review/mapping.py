@@ -25,22 +25,27 @@ _LABELS = {"time": "Time"} | {
 _SUBJECT = (
     Field("collector.name", "Collector"),
     Field("collector.area", "Area", hint="such as 2.1 m^2 or 22 ft^2"),
-    Field("collector.area_basis", "That area is", "choice", choices=AREA_BASES),
+    Field("collector.area_basis", "Area basis", "choice", choices=AREA_BASES),
     *FLUID,
     Field("analysis.standard", "Standard", "choice", choices=("ashrae93", "iso9806")),
     Field(
         "analysis.method", "Method", "choice", choices=("steady-state", "quasi-dynamic", "dynamic")
     ),
-    Field("channels.time.format", "Format of dates", hint="if they are unclear: %d/%m/%Y %H:%M"),
-    Field("channels.time.timezone", "Time zone", hint="outdoors: such as Europe/Vienna"),
-    Field("site.latitude", "Latitude", "number", "outdoors: degrees north"),
-    Field("site.longitude", "Longitude", "number", "outdoors: degrees east"),
-    Field("mount.tilt", "Tilt", "number", "outdoors: degrees"),
-    Field("mount.azimuth", "Azimuth", "number", "outdoors: degrees; south is 180"),
-    Field("file.decimal", "Decimal mark", hint="if it is unclear: . or ,"),
-    Field("file.sheet", "Sheet", hint="of a workbook"),
-    Field("file.group", "Group", hint="of a TDMS file"),
+    Field(
+        "channels.time.format",
+        "Date format",
+        hint="only if needed, such as %d/%m/%Y %H:%M",
+    ),
+    Field("channels.time.timezone", "Time zone", hint="for an outdoor test, such as Europe/Vienna"),
+    Field("site.latitude", "Latitude", "number", "for an outdoor test, in degrees north"),
+    Field("site.longitude", "Longitude", "number", "for an outdoor test, in degrees east"),
+    Field("mount.tilt", "Tilt", "number", "for an outdoor test, in degrees from horizontal"),
+    Field("mount.azimuth", "Azimuth", "number", "for an outdoor test, in degrees; south is 180"),
+    Field("file.decimal", "Decimal mark", hint="only if numbers are misread: . or ,"),
+    Field("file.sheet", "Sheet", hint="the sheet's name, for an Excel workbook"),
+    Field("file.group", "Group", hint="the group's name, for a LabVIEW TDMS file"),
 )
+_HEADER = "Quantity", "Column in the file", "Unit, or a constant value", "Values in the file"
 _ELSEWHERE = -1  # a column that the setup names, and that is not among those of the file
 
 
@@ -59,7 +64,7 @@ class Mapping(QWidget):
         super().__init__()
         self.form = Form(_SUBJECT)
         self.lines = {name: Line(QComboBox(), QLineEdit(), Label()) for name in _LABELS}
-        self.own = EditedFields("what is guessed or what a setup says", self.discard)
+        self.own = EditedFields("the guessed values or the setup file", self.discard)
         self._setup: Document = {}
         self._chosen_columns: dict[str, str | int | None] = {}  # each as a setup would name it
         self._typed_units: set[str] = set()
@@ -68,7 +73,7 @@ class Mapping(QWidget):
         self._form_of_file: Document | None = None
         grid = QGridLayout()
         grid.setVerticalSpacing(3)
-        for place, title in enumerate(("", "Column", "Unit, or a constant", "In the file")):
+        for place, title in enumerate(_HEADER):
             grid.addWidget(Label(title, f"color: {GREY}"), 0, place)
             grid.setColumnStretch(place, (0, 3, 1, 2)[place])
         for number, (name, line) in enumerate(self.lines.items(), start=1):
@@ -80,8 +85,8 @@ class Mapping(QWidget):
             line.column.currentIndexChanged.connect(lambda _, name=name: self._take_column(name))
             line.unit.textChanged.connect(lambda _, name=name: self._take_unit(name))
             line.unit.setEnabled(name == "time" or bool(CHANNELS[name].unit))
-        self.lines["time"].unit.setPlaceholderText("dates")
-        halves = row(panel("Columns", grid, None), panel("Test", self.form, None))
+        self.lines["time"].unit.setPlaceholderText("empty for dates")
+        halves = row(panel("Columns", grid, None), panel("Collector and test", self.form, None))
         halves.setStretch(0, 3)
         halves.setStretch(1, 2)
         self.setLayout(column(scrolled(holder(halves)), self.own))

@@ -44,11 +44,11 @@ class ManualPanel(QGroupBox):
         self.pump = Setting("", "kg/s", {Units.SI: 4, Units.US: 1})
         self.bath = Setting("", "°C", dict.fromkeys(Units, 1), -99)
         self.light = Setting("Lamps on, at", "W/m²", dict.fromkeys(Units, 0))
-        self.stand = Setting("Stand turned to an incidence of", "°", dict.fromkeys(Units, 1), -90)
+        self.stand = Setting("Incidence angle", "°", dict.fromkeys(Units, 1), -90)
         self.apply = button("Apply", self._apply)
         self._units = Units.SI
         self._settings = self.pump, self.bath, self.light, self.stand
-        self.hint = Label("", f"color: {GREY}")
+        self.hint = Label("", f"color: {GREY}", wrap=True)
         self._name_the_loop(has_blower=False)
         self.setLayout(layout := column(row(*self._settings, self.apply, None), self.hint))
         layout.setContentsMargins(6, 4, 6, 4)
@@ -78,10 +78,10 @@ class ManualPanel(QGroupBox):
     def _name_the_loop(self, has_blower: bool) -> None:
         mover, heater = ("blower", "heater") if has_blower else ("pump", "bath")
         self.pump.switch.setText(f"{mover.title()} on, at")
-        self.bath.switch.setText(f"{heater.title()} on, for an inlet of")
+        self.bath.switch.setText(f"{heater.title()} on, inlet at")
         self.hint.setText(
-            "Apply takes the rig over from the test, under the same interlocks. Lamps and "
-            f"{heater} need the {mover}. Resume hands it back, and the step begins again."
+            "Apply interrupts the test and sets these values. The interlocks stay active. The "
+            f"lamps and the {heater} need the {mover}. Resume starts the step again."
         )
 
     def _apply(self) -> None:

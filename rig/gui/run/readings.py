@@ -31,7 +31,7 @@ QUANTITIES = dict(
         _of_channel("t_plate", ".1f"),
         _of_channel("t_amb", ".1f"),
         _of_channel("mass_flow", "", "volume_flow"),
-        ("power", Quantity("Heat", "W", ".0f")),
+        ("power", Quantity("Power", "W", ".0f")),
         _of_channel("incidence", ".1f", "stand_angle"),
         _of_channel("wind", ".1f"),
     ]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSizePolicy, QWidget
 
@@ -24,16 +24,21 @@ from rig.gui.speeds import SpeedBox
 from rig.gui.strips import CHANNELS, Strips
 from rig.gui.traces import Traces
 from rig.gui.widgets import ACROSS, DOWN, Label, Table, ask, button, column, panel, row, splitter
-from rig.gui.wording import glossed, renamed
 from rig.remote.messages import Message
 
-_SPANS = {"10 min": 600.0, "1 h": 3600.0, "6 h": 21600.0, "24 h": 86400.0, "all": math.inf}
+_SPANS = {"10 min": 600.0, "1 h": 3600.0, "6 h": 21600.0, "24 h": 86400.0, "All": math.inf}
 _MODES = {
-    Mode.PAUSED: ("❚❚ Paused", "The conditions are held, the light too, and no point is taken."),
-    Mode.MANUAL: ("☛ Manual control", "The test waits, and these readings enter no fit."),
+    Mode.PAUSED: (
+        "❚❚ Paused",
+        "The lamps, the flow and the inlet temperature are held. No point is taken.",
+    ),
+    Mode.MANUAL: (
+        "☛ Manual control",
+        "The test is waiting. These readings are not used in the results.",
+    ),
 }
 _ON_THE_LINE = ("steady_state.fr_ta", "steady_state.fr_ul", "incidence.b0")
-_NO_TEST = "No test is running in this window", "Begin one under Start."
+_NO_TEST = "No test is running in this window", "To start a test, go to the Start tab."
 
 
 class RunView(QWidget):
@@ -43,7 +48,7 @@ class RunView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.state, self.detail = (
-            Label(style="font-size: 13pt; font-weight: bold"),
+            Label(style="font-size: 13pt; font-weight: bold", wrap=True),
             Label(wrap=True),
         )
         self.nameplate = Label(style="font-weight: bold", wrap=True)
@@ -54,11 +59,15 @@ class RunView(QWidget):
         self.review = button("Review", self.reviewing.emit)
         self.skip, self.repeat = button("Skip", self._skip), button("Repeat", self._repeat)
         self.speed, self.manual, self.readings = SpeedBox(), ManualPanel(), Readings()
-        self.strips, self.span, self.rolling = Strips(), QComboBox(), QCheckBox("Follow the newest")
-        self.criteria = Table(["", "Criterion", "Now", "Band", "Held"], wide=1)
+        self.strips, self.span, self.rolling = (
+            Strips(),
+            QComboBox(),
+            QCheckBox("Scroll with new readings"),
+        )
+        self.criteria = Table(["", "Criterion", "Now", "Limit", "Met for"], wide=1)
         self.curve, self.fit = EfficiencyPlot(), Label(wrap=True)
-        self.steps, self.left = Table(["", "Step", "Takes"], wide=1), Label()
-        self.log, self.note = Table(["Time", "", "Event"], wide=2), QLineEdit()
+        self.steps, self.left = Table(["", "Step", "Duration"], wide=1), Label()
+        self.log, self.note = Table(["Time", "Kind", "Event"], wide=2), QLineEdit()
         self._run: Attachment | None = None
         self._named: tuple[Snapshot, Nameplate | None] | None = None
         self._units = Units.SI
@@ -109,22 +118,18 @@ class RunView(QWidget):
         events = lists.event_rows(run.record, units) if run.record else []
         if events != self.log.rows:
             self.log.fill(events)
-            self.log.resizeRowsToContents()
             self.log.scrollToBottom()
         self._roll()
 
     def showEvent(self, event: QShowEvent) -> None:  # noqa: N802 - Qt's name
-        self.log.resizeRowsToContents()
         self._roll()
 
     def _lay_out(self) -> None:
         self.span.addItems(list(_SPANS))
         self.span.setCurrentText("1 h")
         self.note.setPlaceholderText("Type a note for the record, and press Enter")
-        self.log.setWordWrap(True)
-        self.steps.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.by_hand.setCheckable(True)
-        self.state.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.state.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         controls = row(
             self.state,
             self.speed,
@@ -136,12 +141,12 @@ class RunView(QWidget):
         )
         controls.setStretch(0, 1)
         history = panel("History", self.strips, row(Label("Show"), self.span, self.rolling, None))
-        criteria = panel("What the next point waits for", self.criteria)
+        criteria = panel("Criteria for the next point", self.criteria)
         curve = panel("Efficiency so far", self.curve, self.fit)
         steps = panel("Steps", self.steps, row(self.left, None, self.skip, self.repeat))
         middle = splitter("run middle", DOWN, (criteria, 7), (curve, 6))
-        right = splitter("run right", DOWN, (steps, 1), (panel("Log", self.log, self.note), 1))
-        body = splitter("run", ACROSS, (history, 8), (middle, 7), (right, 7))
+        right = splitter("run right", DOWN, (steps, 1), (panel("Events", self.log, self.note), 1))
+        body = splitter("run", ACROSS, (history, 7), (middle, 7), (right, 7))
         self.nameplate.setMinimumWidth(1)  # a long word must not widen the window
         above = self.nameplate, controls, self.detail, self.manual, self.readings
         self.setLayout(layout := column(*above, body))
@@ -196,10 +201,10 @@ class RunView(QWidget):
 
     def _list_steps(self, run: Attachment) -> None:
         status, was_at = run.status if run.is_live else None, self._current_row()
-        self._plan = (
-            status.plan if status else lists.recorded_steps(run.record) if run.record else ()
-        )
-        self.steps.fill([lists.step_row(step, self._units) for step in self._plan])
+        self._plan = run.plan
+        if run.record and not status:
+            self._plan = lists.recorded_steps(run.record, run.plan)
+        self.steps.fill([lists.step_row(step, self._units, bool(status)) for step in self._plan])
         self.left.setText(f"About {duration(status.time_left)} left" if status else "")
         if (now := self._current_row()) is not None and now != was_at:
             self.steps.clearSelection()
@@ -235,18 +240,18 @@ class RunView(QWidget):
         self.curve.draw(result, units, with_band=bool(run and run.is_final))
         if not (run and run.record and result):
             self.strips.mark([])
-            self.fit.setText("No point yet.")
+            self.fit.setText("No point has been taken yet.")
             return
         periods = run.record.epoch + result.points[["start", "end"]].to_numpy()
         kept = result.points["used"] | (result.steady_state is None)
         self.strips.mark(zip(periods[:, 0], periods[:, 1], kept, strict=True))
         found = [
-            f"{label} {units.interval(e) if run.is_final else units.rounded_like(e, e.value)} "
+            f"{label} = {units.interval(e) if run.is_final else units.rounded_like(e, e.value)} "
             f"{units.label(e.unit)}".strip()
             for path, label, e in headline_estimates(result)
             if path in _ON_THE_LINE
         ]
-        so_far = ", ".join(found) or "The line needs three points, at two inlet levels"
+        so_far = ", ".join(found) or "The curve needs three points and two inlet temperatures"
         self.fit.setText(f"{count(len(result.points), 'point')}. {so_far}.")
 
     def _toggle_manual(self) -> None:
@@ -267,14 +272,14 @@ class RunView(QWidget):
 
     def _skip(self) -> None:
         if step := self._chosen_step():
-            question = f"Skip '{renamed(step.name, self._units)}'? The report will say so."
+            question = f"Skip '{self._units.converted(step.name)}'? The report will say so."
             ask(self, question, {"Skip it": lambda: self._order(Order("skip", step.name))})
 
     def _repeat(self) -> None:
         if step := self._chosen_step():
             question = (
-                f"Repeat '{renamed(step.name, self._units)}' now? What it has measured stays in "
-                "the record, but enters no fit."
+                f"Repeat '{self._units.converted(step.name)}' now? What it has measured stays in "
+                "the record, but is not used in the results."
             )
             ask(self, question, {"Repeat it": lambda: self._order(Order("repeat", step.name))})
 
@@ -302,19 +307,19 @@ def _state_of(run: Attachment | None, units: Units) -> tuple[str, str]:
     if run.is_live and status is None:
         return "Starting", "The instruments are being checked."
     if run.is_live and status:
-        waiting = f"Waiting for {glossed(status.waiting_for, units).rstrip('.')}."
+        waiting = lists.waiting_sentence(status, units)
         if status.mode in _MODES:
             state, detail = _MODES[status.mode]
             return state, detail if status.awaits_order else f"{detail} {waiting}"
         number = min(status.steps_done + 1, status.steps)
-        return f"▶ Step {number} of {status.steps}: {renamed(status.step, units)}", waiting
+        return f"▶ Step {number} of {status.steps}: {units.converted(status.step)}", waiting
     if not run.has_ended:
         return "Reading the record", str(run.folder)
     if run.record is None:
         return _NO_TEST
     left = "".join(f"{e.text} " for e in last_session(run.record) if e.kind == "safe")
     if end and end.kind == "finished":
-        return "✔ Finished", f"{left}The results are in {run.folder}. Review shows them."
-    cause = glossed(end.text, units) if end else "The test broke off."
+        return "✔ Finished", f"{left}The results are in {run.folder}. Press Review to see them."
+    cause = units.converted(end.text) if end else "The test ended unexpectedly."
     state = "■ Stopped: the readings go on while the rig cools" if run.is_cooling else "■ Stopped"
-    return state, f"{cause} {left}Resume goes on from the last finished step."
+    return state, f"{cause} {left}Press Resume to continue after the last finished step."

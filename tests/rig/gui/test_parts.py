@@ -11,7 +11,6 @@ from rig.gui.run.manual import ManualPanel, Setting
 from rig.gui.start.choice import Choice, levels_of
 from rig.gui.start.levels import LEVELS
 from rig.gui.traces import Traces
-from rig.gui.wording import glossed, renamed
 from rig.remote.messages import RunState
 from tests.harness.jobs import ONE_POINT, load_job, write_test
 
@@ -38,13 +37,6 @@ def test_no_line_is_drawn_across_a_break(bins):
     traces.extend(pd.DataFrame({"time": np.r_[0:500, 4000:4500], "a": 1.0}), epoch=0)
     time, _, joined = traces.outline(0, 4500, bins)
     assert (time[~joined] < 1000).tolist() == [True, False]
-
-
-def test_sentences_keep_their_si_and_names_are_converted():
-    assert renamed("inlet 100.0 °C, ambient + 20 K", Units.US) == "inlet 212 °F, ambient + 36 °F"
-    sentence = "wind of 2.2 to 4.5 m/s, drift 0.05 K/min, -40 °C"
-    expected = "wind of 2.2 to 4.5 m/s [10.1 mph], drift 0.05 K/min, -40 °C [-40 °F]"
-    assert glossed(sentence, Units.US) == expected
 
 
 def test_a_manual_setting_is_typed_in_the_shown_unit_and_keeps_its_digits(qtbot):

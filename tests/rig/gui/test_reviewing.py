@@ -33,7 +33,7 @@ def test_a_review_of_a_run_with_an_exclusion(hands, tmp_path):
     hands.type(findings.reason, 'The "door" was open')
     hands.click("Exclude")
     hands.wait(lambda: findings.points.rows[5][-1] == '✖ excluded: The "door" was open')
-    assert len(findings.curve.groups["in no fit"].data) == 1
+    assert len(findings.curve.groups["Not used"].data) == 1
     _, now, before, *_ = value_of(view, "FR·UL")
     assert float(before) == pytest.approx(first["steady_state"]["fr_ul"]["value"], abs=0.006)
     assert float(now.split()[0]) != float(before)
@@ -56,7 +56,7 @@ def test_a_review_of_a_run_with_an_exclusion(hands, tmp_path):
     view.open(run)
     hands.wait(lambda: view.findings.points.rows)
     hands.pick(view.findings.points, 5)
-    hands.click("Take it back")
+    hands.click("Include again")
     hands.wait(lambda: view.findings.points.rows[5][-1].startswith("✔"))
     hands.click("Write the report")
     hands.click("Replace them")
@@ -74,6 +74,7 @@ def test_a_review_of_a_run_with_an_exclusion(hands, tmp_path):
     view.open(run)
     hands.wait(lambda: view.findings.corrections.rows)
     assert shows(corrected)
+    view.findings.lists.setCurrentIndex(2)
     hands.pick(view.findings.corrections, 0)
     hands.click("Withdraw")
     hands.wait(lambda: shows(first))

@@ -45,15 +45,15 @@ def test_a_whole_simulated_test(hands, tmp_path):
     hands.sees_state("Paused")
     hands.type(view.note, "Wiped the <b>dome</b>", enter=True)
     hands.wait(lambda: view.log.rows[-1][2] == "Wiped the <b>dome</b>")
-    view.speed.setCurrentText("As fast as it can")
+    view.speed.setCurrentText("As fast as possible")
     view.speed.activated.emit(0)
     hands.click("Resume")
 
     hands.wait(lambda: window.banner.request.text == "Fit the mirrors.")
-    assert window.windowTitle().startswith("YOUR TURN")
-    hands.wait(lambda: view.fit.text().startswith("4 points. FR(τα) 0.5"))
+    assert window.windowTitle().startswith("ACTION NEEDED")
+    hands.wait(lambda: view.fit.text().startswith("4 points. FR(τα) = 0.5"))
     assert "±" not in view.fit.text()
-    assert len(view.curve.groups["for the line"].data) == 3
+    assert len(view.curve.groups["Efficiency test"].data) == 3
     assert view.curve.line.yData[0] > view.curve.line.yData[-1]
     hands.click("It is done")
     hands.sees_state("Finished")
@@ -145,7 +145,7 @@ def test_a_run_from_the_command_line_outlives_its_windows(hands, tmp_path):
         hands.wait(rig.is_lit)
         cli.kill()
         hands.wait(lambda: "lamps switched off" in window.banner.alarm.text)
-        assert f"{window.run.folder.name}: The test broke off" in window.banner.alarm.text
+        assert f"{window.run.folder.name}: The test ended unexpectedly" in window.banner.alarm.text
         assert rig.state["lamp_voltage"] == 0
 
 
@@ -173,6 +173,7 @@ def test_the_cool_down_is_watched_and_annotated_after_a_stop(hands, tmp_path, ho
     assert view.readings.tiles["t_out"].quality.text() == "✔ good"
     assert window.run.latest["mass_flow"] > 0.01
     assert not window.stop.isEnabled()
+    assert [row[0] for row in view.steps.rows] == ["■ stopped", ""]
     hands.type(view.note, "Smell of hot glycol", enter=True)
     hands.wait(lambda: view.log.rows[-1][2] == "Smell of hot glycol")
 
@@ -186,7 +187,8 @@ def test_resuming_with_a_changed_file_offers_the_choice(hands, tmp_path):
     test, run = write_test(tmp_path, ONE_POINT), tmp_path / "run"
     simulate(load_job(test), run, "off pump at 1 min")
     test.write_text(test.read_text().replace("Test specimen", "Another"))
-    hands.open(run)
+    steps = hands.open(run).run_view.steps
+    hands.wait(lambda: [row[0] for row in steps.rows] == ["■ stopped", ""])
     hands.click("Resume")
     hands.wait(hands.questions)
     assert hands.question() == f"{test} changed since the run began."
