@@ -1,5 +1,6 @@
 """A result's points and its line."""
 
+import numpy as np
 import pandas as pd
 import pyqtgraph as pg
 from PySide6.QtCore import Signal
@@ -14,7 +15,7 @@ from analysis.result import Result
 from rig.gui.widgets import BLUE, GREY, RED, column
 
 _X = "m²K/W"
-_LEAST_SPAN = 0.01  # so that the scatter at one inlet temperature does not look like a range
+_LEAST_SPAN, _LEAST_EFFICIENCIES = 0.01, 0.02  # so that mere scatter does not fill the chart
 _GROUPS = {
     "Efficiency test": {"symbol": "o", "size": 8, "brush": BLUE, "pen": None},
     "Other tests": {"symbol": "t1", "size": 7, "brush": None, "pen": GREY},
@@ -32,15 +33,13 @@ class EfficiencyPlot(QWidget):
         plot.setLabel("left", "Efficiency")
         for side in ("left", "bottom"):
             plot.getAxis(side).enableAutoSIPrefix(False)
-        plot.setLimits(minYRange=0.02)
         key = '<span style="color: {}">{}</span> {}'
         marks = zip((BLUE, GREY, RED), "●△✖", _GROUPS, strict=True)
         plot.setTitle(" &nbsp; ".join(key.format(*mark) for mark in marks), size="9pt")
         plot.plotItem.titleLabel.setMaximumHeight(18)
         plot.plotItem.layout.setRowFixedHeight(0, 18)
         self._edges = [pg.PlotCurveItem(), pg.PlotCurveItem()]
-        self._band = pg.FillBetweenItem(*self._edges, brush=BLUE + "30")
-        plot.addItem(self._band)
+        plot.addItem(pg.FillBetweenItem(*self._edges, brush=BLUE + "30"))
         self.line = pg.PlotCurveItem(pen=pg.mkPen(BLUE, width=2), antialias=True)
         self._ring = pg.ScatterPlotItem(symbol="o", size=18, brush=None, pen=pg.mkPen("k", width=2))
         self.groups = {n: pg.ScatterPlotItem(**style) for n, style in _GROUPS.items()}
@@ -76,10 +75,20 @@ class EfficiencyPlot(QWidget):
             curves = (self.line, *self._edges) if with_band else (self.line,)
             for curve, y in zip(curves, efficiency_band(rating, at), strict=False):
                 curve.setData(shown.of(at), y)
-        self._band.setVisible(bool(rating and with_band))  # an empty one would bring in zero
-        self._plot.setLimits(minXRange=shown.of(_LEAST_SPAN))
-        self._plot.enableAutoRange()
+        if len(lit):
+            band = [y for edge in self._edges for y in edge.getData()[1]]
+            self._plot.setRange(
+                xRange=_around(list(x), shown.of(_LEAST_SPAN)),
+                yRange=_around([*lit["efficiency"], *band], _LEAST_EFFICIENCIES),
+            )
 
     def ring(self, point: int | None) -> None:
         places = self._places[self._places.index == point]
         self._ring.setData(places["x"].to_numpy(float), places["y"].to_numpy(float))
+
+
+def _around(values: list[float], least: float) -> tuple[float, float]:
+    finite = [value for value in values if np.isfinite(value)] or [0.0]
+    low, high = min(finite), max(finite)
+    margin = max(0.05 * (high - low), (least - high + low) / 2)
+    return low - margin, high + margin

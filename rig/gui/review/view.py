@@ -49,7 +49,7 @@ class ReviewView(QWidget):
         super().__init__()
         self.findings, self.mapping = ResultPanel(), Mapping()
         self.details = Sheet("This result has no further tables.")
-        self.conformity = Sheet("There are no points to check against the standard.")
+        self.conformity = Sheet("This result is not checked against a standard.")
         self.comparison, self.year = ComparePage(), YieldPage()
         self.tabs = QTabBar(expanding=False, drawBase=False, usesScrollButtons=False)
         self.message = Label(
@@ -323,7 +323,8 @@ class ReviewView(QWidget):
             declare([])
         else:
             question = (
-                "When you choose a period, heliorig takes only your periods as points. This test "
+                "When you choose a period, heliorig takes only your periods as points. Pressure "
+                "drop and electrical power are then also taken only from these periods. This test "
                 f"has {count(len(kept), 'point')} outside the new period."
             )
             choices = {

@@ -113,7 +113,8 @@ class RunView(QWidget):
         is_fresh = is_read and not (run.is_silent or run.is_starting)
         self.readings.read(run.latest, bad_readings(run.qualities), is_fresh, units)
         criteria = run.status.criteria if run.status and is_fresh else ()
-        self.criteria.fill([lists.criterion_row(judged, units) for judged in criteria])
+        unmet_first = sorted(criteria, key=lambda judged: judged.criterion.met)
+        self.criteria.fill([lists.criterion_row(judged, units) for judged in unmet_first])
         self._list_steps(run)
         events = lists.event_rows(run.record, units) if run.record else []
         if events != self.log.rows:
