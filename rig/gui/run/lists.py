@@ -96,7 +96,7 @@ def event_rows(record: Record, units: Units) -> list[Row]:
         (
             time_of_day(record.epoch + time),
             _KINDS.get(kind, kind),
-            text if kind == "operator" else units.converted(text),
+            text if kind == "operator" else units.converted(text.strip()),
         )
         for time, kind, text in record.events[-MOST_EVENTS:]
     ]

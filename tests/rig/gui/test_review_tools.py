@@ -328,3 +328,14 @@ def test_conditions_are_called_steady_only_when_they_are(swing, expected):
     ]
     status = Status("step", 0, 1, str(hold), 0, {}, criteria=criteria)
     assert waiting_sentence(status, Units.SI) == expected
+
+
+def test_the_tables_and_checks_of_a_result_are_shown(hands, run):
+    view = reviewing(hands, run)
+    measured = view.findings.result.incidence.table[-1]
+    assert Units.SI.interval(measured.k) in view.details.toPlainText()
+    hands.window.units.setCurrentText("US units")
+    for page in (view.details, view.conformity):
+        assert "Btu" in page.toPlainText()
+        assert "W/m²" not in page.toPlainText()
+    assert "ft²" in view.message.text()
