@@ -57,6 +57,7 @@ class EfficiencyPlot(QWidget):
         for item in (self.line, self._ring, *self._edges, *self.groups.values()):
             item.setData([], [])
         self._places = self._places.iloc[:0]
+        self._plot.setRange(xRange=(0, shown.of(0.08)), yRange=(0, 1))  # until there are points
         if result is None or "efficiency" not in result.points or "fits" not in result.points:
             return
         lit = in_reference_weather(result.points).dropna(subset="efficiency")

@@ -181,7 +181,7 @@ class ResultPanel(QWidget):
             length = duration(round(span.end - span.start))
             self._key.setText(f"{length} from {self.timeline.text(span.start)}")
         else:
-            advice = "Drag across a chart, from start to end."
+            advice = "Drag across a chart."
             self._key.setText(advice if self.selecting.isChecked() else _KEY)
 
     def _show_all(self) -> None:

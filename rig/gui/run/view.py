@@ -38,6 +38,7 @@ _MODES = {
     ),
 }
 _ON_THE_LINE = ("steady_state.fr_ta", "steady_state.fr_ul", "incidence.b0")
+_NO_POINT = "There is no steady point. For a dynamic method, Review shows the results."
 _NO_TEST = "No test is running in this window", "To start a test, go to the Start tab."
 
 
@@ -241,7 +242,7 @@ class RunView(QWidget):
         self.curve.draw(result, units, with_band=bool(run and run.is_final))
         if not (run and run.record and result):
             self.strips.mark([])
-            self.fit.setText("No point has been taken yet.")
+            self.fit.setText(_NO_POINT if run else "")
             return
         periods = run.record.epoch + result.points[["start", "end"]].to_numpy()
         kept = result.points["used"] | (result.steady_state is None)

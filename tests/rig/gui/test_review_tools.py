@@ -21,13 +21,14 @@ from analysis.methods.steady_state.steadiness import Criterion
 from analysis.pipeline import load
 from procedures.bench import Judged, Status
 from rig.gui.review.case import Case
+from rig.gui.review.details import details_of
 from rig.gui.review.periods import Span, period_for
 from rig.gui.run.lists import waiting_sentence
 from rig.gui.timeline import Timeline
 from rig.gui.widgets import Table
 from tests.analysis.annual.skies import GREENSBORO
 from tests.harness.commands import heliorig
-from tests.harness.jobs import load_job, quick_rig, simulate, write_test
+from tests.harness.jobs import ONE_POINT, load_job, quick_rig, simulate, write_test
 
 SUBJECT = '[collector]\narea = "2 m^2"\n[fluid]\nname = "water"\n'
 CHANNELS = """
@@ -332,10 +333,40 @@ def test_conditions_are_called_steady_only_when_they_are(swing, expected):
 
 def test_the_tables_and_checks_of_a_result_are_shown(hands, run):
     view = reviewing(hands, run)
-    measured = view.findings.result.incidence.table[-1]
-    assert Units.SI.interval(measured.k) in view.details.toPlainText()
     hands.window.units.setCurrentText("US units")
     for page in (view.details, view.conformity):
         assert "Btu" in page.toPlainText()
         assert "W/m²" not in page.toPlainText()
     assert "ft²" in view.message.text()
+
+
+def test_the_table_of_k_is_among_the_details():
+    t_in, angle = np.r_[np.repeat([20, 40, 60], 2), 20, 20], np.r_[[0] * 6, 45, 60]
+    k = 1 - 0.1 * (1 / np.cos(np.radians(angle)) - 1)
+    power = 2 * (0.75 * 900 * k - 4 * (t_in - 20)) + np.tile([0.01, -0.01], 4)
+    rows = {"t_in": t_in, "power": power, "t_amb": 20, "irradiance": 900, "mass_flow": 0.04}
+    result = analyse(pd.DataFrame(rows | {"incidence": angle}), setup=tomllib.loads(SUBJECT))
+    table = next(block for block in details_of(result, Units.SI) if block.kind == "table")
+    _, at, value, _ = table.rows[-1]
+    assert (at, float(value.split()[0])) == ("60.0°", pytest.approx(0.9, abs=0.001))
+
+
+def test_a_quasi_dynamic_analysis_takes_no_period_as_a_point(hands, tmp_path):
+    log, setup = write_log(tmp_path, "elapsed")
+    setup.write_text('analysis.method = "quasi-dynamic"\n' + setup.read_text())
+    view = reviewing(hands, log, setup)
+    add(hands, view, 3000, 4000)
+    assert "forms its own intervals" in view.message.text()
+
+
+def test_the_code_in_a_stopped_run_is_not_run_to_list_its_steps(hands, tmp_path):
+    mark = tmp_path / "ran"
+    own = f"def own(run):\n    open({str(mark)!r}, 'w').close()\n    with run.step('own'):\n"
+    (tmp_path / "own.py").write_text(f"{own}        run.hold(9)")
+    test = write_test(tmp_path, ONE_POINT, '[[procedures]]\nfile = "own.py"\nfunction = "own"')
+    simulate(load_job(test), tmp_path / "run", "off pump at 1 min")
+    mark.unlink()
+    window = hands.open(tmp_path / "run")
+    hands.wait(lambda: window.run_view.steps.rows and not window.run._planner.is_busy)
+    assert [row[0] for row in window.run_view.steps.rows] == ["■ stopped"]
+    assert not mark.exists()
