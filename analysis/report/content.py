@@ -1,12 +1,11 @@
 """A result's report, before it is set as HTML or PDF."""
 
-import base64
 from collections.abc import Mapping
 from datetime import date
 from importlib.metadata import version
 
 from analysis.base.display_units import Units
-from analysis.data.setup.letterhead import PNG_DATA
+from analysis.data.setup.letterhead import picture_bytes
 from analysis.findings import Findings, data_of
 from analysis.report import evidence, further, sections
 from analysis.report.blocks import PageBreak, Report
@@ -25,7 +24,7 @@ def report_of(result: Findings, units: Units, pictures: Mapping[str, Picture]) -
         subject=result.collector.name,
         laboratory=letterhead.laboratory,
         address=letterhead.address,
-        logo=base64.b64decode(letterhead.logo.removeprefix(PNG_DATA)) or None,
+        logo=picture_bytes(letterhead.logo),
         paper="us-letter" if units is Units.US else "a4",
         footer=" · ".join(filter(None, [letterhead.reference, made])),
         blocks=[

@@ -15,7 +15,7 @@ from analysis.data.measurement import Measurement
 from analysis.data.profile import profile_document, profile_from
 from analysis.data.record.schema import Snapshot
 from analysis.data.setup.fluid import load_fluid
-from analysis.data.setup.letterhead import with_logo
+from analysis.data.setup.letterhead import with_pictures
 from analysis.data.setup.light import MAP_KEYS, Light, with_light_files
 from analysis.data.setup.sections import Setup
 from analysis.data.setup.uncertainty import restated
@@ -248,7 +248,7 @@ def _setup(test: LoadedTest, rig: LoadedRig) -> Document:
     if rig.rig.shade and test.specification.tests.zero_check:  # no cold sky reaches the collector
         shared["analysis"] = {"zero_check": True}
     setup = overlay(
-        with_logo(shared, rig.file.path), with_logo(test.setup, test.files["test"].path)
+        with_pictures(shared, rig.file.path), with_pictures(test.setup, test.files["test"].path)
     )
     if light := _light(test, rig):
         setup["light"] = light

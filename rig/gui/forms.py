@@ -161,7 +161,7 @@ def put_at(document: Document, path: str, value: object) -> None:
 def anchored(document: Document, folder: Path) -> Document:
     """Return a document whose file names hold wherever it is saved."""
     document = copy.deepcopy(document)
-    for path in ("analysis.profile", "report.logo"):
+    for path in ("analysis.profile", "report.logo", "collector.photo"):
         if isinstance(name := value_at(document, path), str) and name:
             put_at(document, path, str((folder / name).resolve()))
     procedures = document.get("procedures")

@@ -14,11 +14,13 @@ from pathlib import Path
 from typing import Any, Self
 
 import tomli_w
+from pydantic import field_serializer
 
 from analysis.base.errors import InputError
 from analysis.base.files import replacing
 from analysis.base.toml import Document, Section, read_document, validate
 from analysis.data.channels import in_words
+from analysis.data.setup.letterhead import PICTURES, only_identifies
 from analysis.data.setup.sections import RawSetup
 from analysis.data.setup.uncertainty import restated
 
@@ -67,6 +69,14 @@ class Correction(Section):
         is_simple = isinstance(self.value, str | int | float) and key != "profile"
         return f"{subject} = {self.value}" if is_simple else subject
 
+    @property
+    def bears_on_results(self) -> bool:
+        return not only_identifies(self.key)
+
+    @field_serializer("value", when_used="json")
+    def _without_a_picture(self, value: Any) -> Any:
+        return "a picture" if self.key in PICTURES and value else value
+
     def __str__(self) -> str:
         section, _, key = self.key.partition(".")
         if section == "exclude":
@@ -80,8 +90,8 @@ class Correction(Section):
                     for k, v in light.items()
                 )
                 return f"light: {', '.join(text.strip() for text in named)}"
-        if self.key == "report.logo":
-            return "report.logo = a picture"
+        if self.key in PICTURES and self.value:
+            return f"{self.key} = a picture"
         return f"{self.key} = {json.dumps(self.value, ensure_ascii=False, default=str)}"
 
 

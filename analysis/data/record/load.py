@@ -136,7 +136,8 @@ def _load(
         profile = profile_from(limits_of(setup.analysis.standard, own_limits, setup), setup)
 
     notices = list(_history_warnings(record))
-    if changed := [c for c in trail.in_force if not c.key.startswith(("report.", "exclude."))]:
+    changed = [c for c in trail.in_force if c.bears_on_results and not c.key.startswith("exclude.")]
+    if changed:
         listed = "; ".join(
             textwrap.shorten(one.for_the_reader, 80, placeholder=" …") for one in changed
         )

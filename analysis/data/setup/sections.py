@@ -26,7 +26,7 @@ from analysis.data.setup.file_format import FileFormat
 from analysis.data.setup.fittings import FittingsDrop
 from analysis.data.setup.fluid import FluidSpec, is_gas, load_fluid
 from analysis.data.setup.lags import Lags
-from analysis.data.setup.letterhead import Letterhead, with_logo
+from analysis.data.setup.letterhead import Identity, Letterhead, with_pictures
 from analysis.data.setup.light import Light, with_light_files
 from analysis.data.setup.span import Period, Span
 from analysis.data.setup.uncertainty import Uncertainties
@@ -36,8 +36,7 @@ AREA_BASES = ("gross", "aperture", "absorber")
 COLLECTOR_KINDS = ("flat-plate", "evacuated", "trough", "unglazed", "air")
 
 
-class Collector(Section):
-    name: str = "Unnamed collector"
+class Collector(Identity):
     kind: Annotated[str, one_of(*COLLECTOR_KINDS)] | None = None  # else a flat plate
     pvt: StrictBool = False  # it also gives electricity
     cell_conductance: Annotated[float, within(5, 5000, "W/(m^2*K)")] | None = None  # to the fluid
@@ -193,7 +192,7 @@ class Setup(Subject):
 
 def with_named_files(document: Document, source: Path) -> Document:
     """Put what each file holds in the place of its name, which counts from `source`."""
-    return with_light_files(with_logo(document, source), source)
+    return with_light_files(with_pictures(document, source), source)
 
 
 SetupSource = str | Path | Mapping[str, Any]
