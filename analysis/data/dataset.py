@@ -45,6 +45,8 @@ class Provenance:
     events: list[tuple[float, str, str]] = field(default_factory=list)  # Unix time, kind, text
     notices: list[Notice] = field(default_factory=list)  # the warnings that bear on the whole run
     trails: list[Trail] = field(default_factory=list)  # of each run, with this analysis's setup
+    tilt: float | None = None  # of a run's mount or stand, where its rig file states one
+    addresses: list[str] = field(default_factory=list)  # of the instruments; no report shows them
 
     def joined(self, other: "Provenance") -> "Provenance":
         return Provenance(
@@ -54,6 +56,8 @@ class Provenance:
             self.events + other.events,
             list(dict.fromkeys(self.notices + other.notices)),
             self.trails + other.trails,
+            other.tilt if self.tilt is None else self.tilt,
+            self.addresses + other.addresses,
         )
 
 

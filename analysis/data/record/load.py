@@ -173,6 +173,8 @@ def _load(
         [(record.epoch + time, kind, text) for time, kind, text in record.events],
         notices,
         [trail],
+        next((one.tilt for one in (measurement.mount, measurement.stand) if one), None),
+        [address for session in record.sessions.values() for address in session.addresses],
     )
     data = Dataset(
         rows, setup, fluid, profile, record.epoch, periods, warnings, measured, provenance

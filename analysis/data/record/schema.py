@@ -1,5 +1,6 @@
 """The record's tables, and what a session stores about itself. docs/record.md describes them."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -33,6 +34,7 @@ CREATE TABLE events (time REAL NOT NULL, kind TEXT NOT NULL, text TEXT NOT NULL)
 """
 HEAT_UP = "heat-up"  # the name of that step, and of the column that marks its rows
 SCAN_KEYS = ("time", "utc", "sitting", "step")
+_ADDRESS = re.compile(r"""\b(?:host|serial_port|visa)\s*=\s*["']([^"'\n]+)""")
 
 
 def quality_column(channel: str) -> str:
@@ -55,3 +57,8 @@ class Snapshot:
     fluid: Document
     identities: dict[str, str] = field(default_factory=dict)
     simulation: dict[str, Any] | None = None
+
+    @property
+    def addresses(self) -> list[str]:
+        """The hosts and ports that its files name."""
+        return [found for file in self.files.values() for found in _ADDRESS.findall(file["text"])]
