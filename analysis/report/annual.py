@@ -26,7 +26,7 @@ def annual_blocks(annual: Annual, units: Units, svg: str = "") -> Iterator[_Bloc
     yield Text(
         "paragraph",
         f"{weather['name']}, at {weather['latitude']:.2f}°, {weather['longitude']:.2f}°: "
-        f"{sunshine} a year on level ground, and {on_aperture} on the collector ({own.mount})"
+        f"{sunshine} a year on the horizontal, and {on_aperture} on the collector ({own.mount})"
         f"{unfocused}. Each column is for a fixed {annual.temperature_of} temperature."
         f"{_sky(annual)}",
     )
@@ -38,10 +38,12 @@ def annual_blocks(annual: Annual, units: Units, svg: str = "") -> Iterator[_Bloc
     yield Text("subheading", f"One collector, {energy.label} a year")
     yield _by_temperature(annual, units, {"mount": lambda output: output.mount}, ideal)
     if any(found.extrapolated for found in own.yields):
-        yield Text("note", "A star marks what lies outside the tested range.")
+        yield Text("note", "A star (*) marks values outside the tested temperatures.")
     if svg:
         yield Image(
-            svg, "The others are the models of the IEA's report of 1983, on the gross area."
+            svg,
+            "The other collectors are the reference models of an IEA report of 1983, on the "
+            "gross area.",
         )
     yield Text("subheading", f"{own.name}: {energy.label}, and operating hours")
     yield _months(annual, units)
@@ -52,7 +54,9 @@ def annual_blocks(annual: Annual, units: Units, svg: str = "") -> Iterator[_Bloc
         yield _by_temperature(
             annual, units, factor, lambda y: f"{energy.of(y.array_kwh_per_m2 or 0):.0f}"
         )
-        yield Text("note", "Any shading of rows and end loss is taken off as well as the factor.")
+        yield Text(
+            "note", "The values include the factor, any shading between rows, and any end loss."
+        )
     yield from _costs(annual, units)
     yield from _stores(annual, units)
 
@@ -114,7 +118,7 @@ def _by_products(annual: Annual, units: Units) -> Iterator[_Block]:
         rows.append(["Pumping", *pumping])
         notes.append("Pumping is the hydraulic work on the collector's own pressure drop.")
     if rows:
-        yield Text("subheading", f"Beside the heat, {energy.label} a year")
+        yield Text("subheading", f"Electricity and pumping energy, {energy.label} a year")
         yield Table(["", *_temperatures(annual, units)], rows, "l" + "r" * len(own.yields))
     if own.hottest_stagnation is not None:
         hottest = units.text(own.hottest_stagnation, "°C", ".0f")
@@ -137,7 +141,7 @@ def _costs(annual: Annual, units: Units) -> Iterator[_Block]:
     yield _by_temperature(annual, units, columns, lambda y: _price(y.cost_per_kwh, units))
     if (cost := annual.collector.cost) and cost.parts:
         parts = (f"{n.replace('_', ' ')} {v * area.size:.2f}" for n, v in cost.parts.items())
-        yield Text("note", f"The first is made of: {', '.join(parts)}.")
+        yield Text("note", f"The installed cost of this collector consists of: {', '.join(parts)}.")
 
 
 def _stores(annual: Annual, units: Units) -> Iterator[_Block]:

@@ -34,12 +34,7 @@ class Image:
     kind: Literal["image"] = "image"
 
 
-@dataclass(frozen=True)
-class PageBreak:
-    kind: Literal["break"] = "break"
-
-
-Block = Text | Table | Items | Image | PageBreak
+Block = Text | Table | Items | Image
 
 
 @dataclass(frozen=True)
@@ -49,8 +44,10 @@ class Report:
     laboratory: str
     address: str
     logo: bytes | None  # a PNG
+    photo: bytes | None  # a JPEG
     paper: str
     footer: str
+    sheet: list[Block]  # the first page, where the photo stands beside the first block
     blocks: list[Block] = field(default_factory=list)
 
 

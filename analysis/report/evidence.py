@@ -1,157 +1,202 @@
-"""The report's sections on what the results rest on: limits, points, instruments, events, files."""
+"""What the results rest on: remarks, instruments, changes after the test, events and files."""
 
 import hashlib
-import math
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from pathlib import Path
 
 from analysis.base.display_units import Units
-from analysis.base.phrases import count, duration
+from analysis.base.notices import Audience, Notice
+from analysis.base.phrases import count
 from analysis.data.calibration import Calibration
-from analysis.data.channels import CHANNELS, UNFOCUSED
-from analysis.data.profile import Steadiness
+from analysis.data.record import schema
+from analysis.data.record.corrections import Correction, Stamp
 from analysis.findings import Findings, data_of
-from analysis.report.blocks import Block, Image, Items, Table, Text
+from analysis.report.blocks import Block, Items, Table, Text
+from analysis.report.method import OTHER_DEVIATIONS
+from analysis.report.points import MOST_ROWS
+from analysis.report.wording import NOT_STATED, Wording, capitalised, listed, name_of
 
-MOST_ROWS = 400  # of a table; more would be unread pages
-_READINGS = {
-    "t_in": ("Ti", ".2f"),
-    "t_out": ("To", ".2f"),
-    "t_amb": ("Ta", ".1f"),
-    "irradiance": ("G", ".0f"),
-    "mass_flow": ("flow", ".4g"),
-    "incidence": ("θ", ".1f"),
+_AMONG_THE_DEVIATIONS = ("breach", "quasi-dynamic-breach", "uneven-light", *OTHER_DEVIATIONS)
+_ROLES = {
+    "scanner": "data logger",
+    "bath": "temperature bath",
+    "stand": "turntable",
+    "turn": "tracker, turning drive",
+    "tilt": "tracker, tilting drive",
 }
-_POINT_COLUMNS = {
-    **{name: (label, CHANNELS[name].symbol, form) for name, (label, form) in _READINGS.items()},
-    "power": ("power", "W", ".1f"),
-    "efficiency": ("η", "", ".4f"),
+# Any other kind of event is for the operator.
+_EVENTS = {
+    "started": "The test started. {}",
+    "finished": "The test finished.",
+    "stopped": "The test stopped: {}",
+    "warning": "{}",
+    "note": "{}",
+    "clock": "{}",
+    "request": "The operator was asked: {}",
+    "answer": "The operator confirmed this.",
+    schema.PAUSED: "The operator paused the test.",
+    schema.RESUMED: "The operator resumed the test.",
+    schema.MANUAL: "The operator took manual control: {}",
+    schema.SKIPPED: "The operator skipped this step: {}",
+    schema.REPEATED: "The operator repeated this step: {}",
+    schema.UNREACHED: "The rig could not reach the conditions of this step: {}",
+    schema.DISCARDED: "The readings of this step were discarded: {}",
 }
-_OF_UNGLAZED = {"wind": ("wind", "m/s", ".1f"), "long_wave": ("EL", "W/m²", ".0f")}
-_FITS = {"steady_state": "rating", "flow_effect": "flow", "flux_independence": "flux"}
 
 
-def caveats(result: Findings) -> Iterator[Block]:
-    if result.warnings:
-        yield Text("heading", "Warnings")
-        yield Items("list", result.warnings)
-    if result.conformity:
-        rows = [
-            [c.requirement, c.status.replace("breached", "BREACHED"), c.detail]
-            for c in result.conformity
-        ]
-        yield Text("heading", f"Conformity with the profile {result.profile}")
-        yield Table(["requirement", "status", "found"], rows, "wlw")
-        has_bands = data_of(result).is_log and not result.unsteady
-        limits = _limits(data_of(result).profile.steadiness) if has_bands else ""
-        yield Text(
-            "note", f"{limits}The profile's limits were not checked against the standard's text."
-        )
+def findings(result: Findings, notices: Iterable[Notice], say: Wording) -> list[str]:
+    """Return what these notices tell a reader."""
+    return say.findings(_corrected(result) if one.code == "corrected" else one for one in notices)
 
 
-def _limits(limits: Steadiness) -> str:
-    bands = []
-    for name, band in limits.bands.items():
-        unit = CHANNELS[name].symbol.replace("°C", "K")
-        widths = [f"±{band.within:.3g} {unit}"] * bool(band.within)
-        widths += [f"±{100 * band.or_share:.3g} %"] * bool(band.or_share)
-        bands.append(f"{name} {' or '.join(widths)}")
-    drift = [f"outlet drift {60 * limits.outlet_drift:.3g} K/min"] if limits.outlet_drift else []
-    return f"Bands, on means over {duration(limits.averaging)}: {', '.join(bands + drift)}. "
+def remarks(result: Findings, say: Wording) -> Iterator[Block]:
+    others = (one for one in result.warnings if one.code not in _AMONG_THE_DEVIATIONS)
+    if said := findings(result, others, say):
+        yield Text("heading", "Remarks on the results")
+        yield Items("list", said)
 
 
-def readings(result: Findings, units: Units, svgs: Mapping[str, str]) -> Iterator[Block]:
-    if "history" in svgs:
-        yield Text("heading", "Time history")
-        yield Image(svgs["history"], "")
-    if not len(result.points):
-        return
-    weather = _OF_UNGLAZED if result.collector.is_unglazed else {}
-    columns = _POINT_COLUMNS | {name: one for name, one in weather.items() if name in result.points}
-    header = [f"{label}\n{units.label(unit)}" for label, unit, _ in columns.values()]
-    # Where not all can be shown, those that the laboratory must answer for come first.
-    points = result.points.assign(
-        plain=~result.points.get("outlier", False) & result.points["used"]
-    )
-    listed = points.sort_values("plain", kind="stable").head(MOST_ROWS).sort_index()
-    rows = []
-    for index, point in zip(listed.index, listed.to_dict("records"), strict=True):
-        values = (
-            "–" if math.isnan(point[name]) else f"{units.display(unit).of(point[name]):z{form}}"
-            for name, (_, unit, form) in columns.items()
-        )
-        fits = ", ".join(_FITS.get(fit, fit.replace("_", " ")) for fit in point["fits"])
-        use = "OUTLIER; " * bool(point.get("outlier")) + (
-            fits or f"NOT USED: {'; '.join(point['reasons'])}"
-        )
-        rows.append([str(index + 1), *values, use])
-    yield Text("heading", "Points")
-    yield Table(["no.", *header, "use"], rows, "r" * (len(header) + 1) + "w")
-    if len(points) > len(listed):
-        yield Text("note", f"{count(len(points) - len(listed), 'more point')}: see points.csv.")
-    yield from _other_channels(result, units)
+def provenance(result: Findings, units: Units) -> Iterator[Block]:
+    say, files = Wording(result, units), data_of(result).provenance.files
+    yield from _instruments(result, say)
+    yield from _changes(result, say)
+    yield from _events(result, say)
+    if files:
+        yield Text("heading", "Data files")
+        yield Text("lead", "The results come from these files. Each has its SHA-256 checksum.")
+        yield Text("code", "\n".join(f"{_checksum(path)}  {path.name}" for path in files))
 
 
-def _other_channels(result: Findings, units: Units) -> Iterator[Block]:
-    points, rows = result.points, []
-    for name, channel in data_of(result).averaged_channels.items():
-        is_shown = name in _POINT_COLUMNS or (name == "diffuse" and UNFOCUSED in points)
-        if not is_shown and not channel.is_flag and points[name].notna().any():
-            unit, ends = units.display(channel.symbol), points[name].agg(["min", "max"])
-            rows.append([channel.label, *(f"{unit.of(end):z.4g}" for end in ends), unit.label])
-    if rows:
-        yield Text("subheading", "Other channels")
-        yield Table(["channel", "least", "greatest", "unit"], rows, "lrrw")
-        yield Text("note", "This is their range over all the points: see points.csv.")
-
-
-def provenance(result: Findings) -> Iterator[Block]:
-    origin = data_of(result).provenance
-    yield Text("heading", "Instruments and calibrations")
+def _instruments(result: Findings, say: Wording) -> Iterator[Block]:
+    origin, stated = data_of(result).provenance, data_of(result).setup.report.instruments
+    yield Text("heading", "Instruments and traceability")
     if origin.instruments:
-        yield Table(["role", "identity"], origin.instruments, "lw")
+        rows = [
+            [capitalised(_ROLES.get(role, name_of(role))), say.without_the_pc(identity) or "–"]
+            for role, identity in origin.instruments
+        ]
+        yield Table(["Instrument", "Identification, as read from the instrument"], rows, "lw")
     if origin.calibrations:
         rows = [
-            [name, _correction(one), one.certificate or "–", str(one.due or "–")]
+            [
+                capitalised(name_of(name)),
+                _calibration(one),
+                one.certificate or NOT_STATED,
+                str(one.due or NOT_STATED),
+            ]
             for name, one in origin.calibrations.items()
         ]
-        yield Table(["channel", "correction", "certificate", "due"], rows, "lwwl")
-    absent = ["instrument"] * (not origin.instruments) + ["calibration"] * (not origin.calibrations)
+        yield Table(["Quantity", "Calibration applied", "Certificate", "Next due"], rows, "lwwl")
+    if stated:
+        yield Text("lead", "The laboratory states these instruments and calibrations:")
+        yield Items("list", stated)
+        return
+    absent = ["instruments"] * (not origin.instruments)
+    absent += ["calibration certificates"] * (not origin.calibrations)
     if absent:
-        yield Text("paragraph", f"No {' or '.join(absent)} is on record.")
-    if corrections := [one for trail in origin.trails for one in trail.corrections]:
-        rows = [[str(c.number), str(c), str(c.made), str(c.withdrawn or "–")] for c in corrections]
-        yield Text("heading", "Changes after the test")
-        yield Table(["no.", "change", "made", "withdrawn"], rows, "rwww")
-    if origin.events:
-        kept = sorted(origin.events, key=lambda event: event[1] == "instrument")[:MOST_ROWS]
-        rows = [
-            [f"{datetime.fromtimestamp(time, UTC):%Y-%m-%d %H:%M:%S}", kind, text]
-            for time, kind, text in sorted(kept, key=lambda event: event[0])
+        yield Text("paragraph", f"{capitalised(listed(absent))}: {NOT_STATED}.")
+
+
+def _corrections(result: Findings) -> list[Correction]:
+    return [one for trail in data_of(result).provenance.trails for one in trail.corrections]
+
+
+def _corrected(result: Findings) -> Notice:
+    changes = dict.fromkeys(
+        _change(one)
+        for one in _corrections(result)
+        if one.bears_on_results and not (one.withdrawn or one.key.startswith("exclude."))
+    )
+    return Notice("corrected", f"Corrected after the test: {'; '.join(changes)}.")
+
+
+def _changes(result: Findings, say: Wording) -> Iterator[Block]:
+    def stamped(stamp: Stamp | None) -> str:
+        return f"{stamp.at:%Y-%m-%d %H:%M}" if stamp else "–"
+
+    if not (corrections := _corrections(result)):
+        return
+    yield Text("heading", "Changes after the test")
+    rows = [
+        [
+            str(one.number),
+            capitalised(_change(one) if one.key.startswith("exclude.") else say(_change(one))),
+            stamped(one.made),
+            f"{stamped(one.withdrawn)} {say(one.withdrawn.note) if one.withdrawn else ''}".strip(),
         ]
-        yield Text("heading", "Events")
-        yield Table(["time, UTC", "kind", "event"], rows, "llw")
-        if more := len(origin.events) - len(kept):
-            yield Text("note", f"{count(more, 'more event')}: see the record.")
-    if origin.files:
-        yield Text("heading", "Checksums of the data, SHA-256")
-        yield Text("code", "\n".join(f"{_checksum(path)}  {path.name}" for path in origin.files))
+        for one in corrections
+        if one.bears_on_results
+    ]
+    if rows:
+        yield Table(["No.", "Change", "Made, UTC", "Withdrawn, UTC"], rows, "rwlw")
+    if entries := [one for one in corrections if not one.bears_on_results]:
+        names = dict.fromkeys(name_of(one.key.rpartition(".")[2]) for one in entries)
+        yield Text(
+            "paragraph",
+            f"These entries were filled in or changed after the test, last on "
+            f"{max(one.made.at for one in entries):%Y-%m-%d}: {listed(names)}. They do not affect "
+            "any result.",
+        )
 
 
-def _correction(calibration: Calibration) -> str:
+def _change(correction: Correction) -> str:
+    section, _, key = correction.key.partition(".")
+    match section, correction.value:
+        case "exclude", reason:
+            return f"point {key} excluded: {reason}"
+        case "calibration", {"polynomial": [0, factor]}:
+            return f"calibration of the {name_of(key)} × {factor}"
+        case "calibration" | "uncertainty", value:
+            return f"{section} of the {name_of(key)} set to {_in_words(value)}"
+    what = f"{name_of(section)} {key.replace('_', ' ')}".strip()
+    return f"{what} set to {_in_words(correction.value)}"
+
+
+def _in_words(value: object) -> str:
+    match value:
+        case {"file": name}:  # whose numbers are in the correction too
+            return _in_words(name)
+        case dict():
+            return ", ".join(f"{name_of(key)} {_in_words(one)}" for key, one in value.items())
+        case list():
+            return ", ".join(map(_in_words, value)) if len(value) <= 8 else f"{len(value)} values"
+        case bool():
+            return "yes" if value else "no"
+    return re.sub(r"^.*[\\/](?=[^\\/]+\.[a-z]{3,4}$)", "", str(value)).replace("^2", "²")
+
+
+def _events(result: Findings, say: Wording) -> Iterator[Block]:
+    events = [
+        (time, _EVENTS[kind].format(say(text)).strip())
+        for time, kind, text in sorted(data_of(result).provenance.events, key=lambda e: e[0])
+        if kind in _EVENTS and getattr(text, "audience", None) is not Audience.OPERATOR
+    ]
+    if not events:
+        return
+    rows = [[f"{datetime.fromtimestamp(t, UTC):%Y-%m-%d %H:%M:%S}", text] for t, text in events]
+    yield Text("heading", "Test log")
+    yield Table(["Time, UTC", "Event"], rows[:MOST_ROWS], "lw")
+    if more := len(rows[MOST_ROWS:]):
+        yield Text("note", f"The laboratory holds {count(more, 'more event')}.")
+
+
+def _calibration(calibration: Calibration) -> str:
     steps = [str(calibration.thermometer or ""), _adjustment(calibration)]
-    return "; then ".join(filter(None, steps)) or "none"
+    return "; then ".join(filter(None, steps)) or "no correction"
 
 
 def _adjustment(calibration: Calibration) -> str:
     if calibration.polynomial:
         terms = ", ".join(f"{term:g}" for term in calibration.polynomial)
-        return f"polynomial {terms}" + f" in {calibration.unit}" * bool(calibration.unit)
+        unit = f" in {calibration.unit}" * bool(calibration.unit)
+        return f"polynomial {terms}{unit} (constant term first)"
     if calibration.k_factor:
-        return f"K-factor {calibration.k_factor / 1000:.6g} pulses a litre"
+        return f"K-factor of {calibration.k_factor / 1000:.6g} pulses per litre"
     if calibration.k_curve:
-        return f"K against f/ν, {count(len(calibration.k_curve.table), 'pair')}"
+        pairs = count(len(calibration.k_curve.table), "pair")
+        return f"K-factor against frequency divided by viscosity, {pairs}"
     return f"table of {count(len(calibration.table), 'pair')}" if calibration.table else ""
 
 

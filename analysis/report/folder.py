@@ -14,13 +14,15 @@ from analysis.findings import Findings, data_of
 from analysis.report.content import report_of
 from analysis.report.figures import FIGURE_NAMES, pictures_of
 from analysis.report.render import to_html, to_pdf
+from analysis.report.workbook import is_ours, to_xlsx
 
 RESULT, POINTS, HTML, PDF = jsonable.FILE_NAME, "points.csv", "report.html", "report.pdf"
+WORKBOOK = "results.xlsx"
 _PICTURES = tuple(f"{name}.png" for name in FIGURE_NAMES)
 
 
 def write_result(result: Findings, folder: str | Path, units: str = "si") -> list[Path]:
-    """Write or replace the result's JSON, points, figures and reports, and return their paths.
+    """Write or replace the result's JSON, points, workbook, figures and reports; return the paths.
 
     `units` is "si" or "us". A file that heliorig did not write is never touched. If one file cannot
     be replaced, none is. In a run's own folder, the setup behind the result is kept among that
@@ -29,9 +31,12 @@ def write_result(result: Findings, folder: str | Path, units: str = "si") -> lis
     folder = Path(folder)
     refuse_to_overwrite(folder, data_of(result).provenance.files)
     # What is not made again is removed, so that none outlives the result that it shows.
-    contents: dict[str, bytes | None] = dict.fromkeys((RESULT, POINTS, *_PICTURES, HTML, PDF))
+    contents: dict[str, bytes | None] = dict.fromkeys(
+        (RESULT, POINTS, WORKBOOK, *_PICTURES, HTML, PDF)
+    )
     contents[RESULT] = (to_json(result.to_dict()) + "\n").encode()
     contents[POINTS] = _points_csv(result)
+    contents[WORKBOOK] = to_xlsx(result, Units(units))
     pictures = pictures_of(result, Units(units))
     contents |= {f"{name}.png": one.png for name, one in pictures.items()}
     report = report_of(result, Units(units), pictures)
@@ -62,13 +67,17 @@ def _store(contents: dict[str, bytes | None], result: Findings, folder: Path) ->
 def refuse_to_overwrite(folder: Path, inputs: Iterable[Path]) -> None:
     present = [
         folder / name
-        for name in (RESULT, POINTS, HTML, PDF, *_PICTURES)
+        for name in (RESULT, POINTS, WORKBOOK, HTML, PDF, *_PICTURES)
         if (folder / name).exists()
     ]
     ours = (folder / FILE_NAME).exists() or _is_result(folder / RESULT)
     for path in present:
         if not ours or any(path.samefile(source) for source in inputs if source.exists()):
             raise InputError(f"{path} would be overwritten. Give another folder.")
+    if folder / WORKBOOK in present and not is_ours(folder / WORKBOOK):
+        raise InputError(
+            f"{folder / WORKBOOK} would be overwritten, and heliorig did not write it. Rename it."
+        )
 
 
 def _is_result(path: Path) -> bool:

@@ -1,16 +1,50 @@
 """The incidence angle modifier, for the report and for a terminal."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from analysis.base.display_units import Units
-from analysis.rating.fits import Incidence, ModifierRow
+from analysis.findings import Findings, rating_in
+from analysis.rating.conventions import modifier_rows
+from analysis.rating.fits import Incidence, ModifierEntry, ModifierRow
 from analysis.report.blocks import Block, Image, Table, Text
+from analysis.report.wording import Wording
+from analysis.stats.estimate import Estimate
 
+_NEAR = 2.0  # degrees beyond a tested angle that still count as tested
+_SHORT = {"longitudinal": "KL", "transversal": "KT"}
 _SYMBOLS = {None: "K", "longitudinal": "KL, along the tubes", "transversal": "KT, across the tubes"}
 
 
-def blocks(found: Incidence, units: Units, svg: str) -> Iterator[Block]:
-    yield Text("heading", "Incidence angle")
+def measured_modifiers(result: Findings) -> list[tuple[str, float, Estimate]]:
+    """Return each K that the test gave, with its symbol and its angle."""
+    rows: Sequence[ModifierRow | ModifierEntry] = []
+    if fit := result.unsteady:
+        rows = fit.modifier_table
+    elif result.incidence:
+        rows = result.incidence.table[1:]
+    return [(_SHORT.get(str(r.plane).removeprefix("incidence_"), "Kb"), r.angle, r.k) for r in rows]
+
+
+def sheet_blocks(result: Findings) -> Iterator[Block]:
+    """K at every 10°, as a data sheet has it."""
+    rating, measured = rating_in(result), measured_modifiers(result)
+    if not (rating and measured and (rows := modifier_rows(rating))):
+        return
+    header, *rows = rows
+    for row in rows:
+        own = [angle for symbol, angle, _ in measured if row[0] in (symbol, "Kb")]
+        reach = max(own, default=0) + _NEAR
+        row[1:] = [k + "*" * (10 * step > reach) for step, k in enumerate(row[1:], start=1)]
+        row[0] = _SYMBOLS[next((p for p, short in _SHORT.items() if short == row[0]), None)]
+    yield Text("subheading", "Incidence angle modifier")
+    yield Table(["Incidence angle θ", *header[1:]], rows, "l" + "r" * (len(header) - 1))
+    yield Text("note", "A star (*) marks values beyond the tested angles, which are extrapolated.")
+
+
+def blocks(result: Findings, units: Units, svg: str) -> Iterator[Block]:
+    found = result.incidence
+    assert found is not None
+    yield Text("heading", "Incidence angle modifier")
     yield Image(svg, "")
     for plane, symbol in _SYMBOLS.items():
         rows = [
@@ -19,9 +53,11 @@ def blocks(found: Incidence, units: Units, svg: str) -> Iterator[Block]:
             if row.plane == plane
         ]
         if rows:
-            yield Table([plane or "incidence", symbol, "points"], rows, "rrr")
+            yield Table(
+                [f"{(plane or 'incidence').capitalize()} angle", symbol, "Points"], rows, "rrr"
+            )
     if found.kd_basis:
-        yield Text("note", found.kd_basis)
+        yield Text("note", Wording(result, units)(found.kd_basis))
 
 
 def lines(found: Incidence, truth: Mapping[str, float]) -> Iterator[str]:

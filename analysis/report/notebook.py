@@ -37,7 +37,9 @@ def html_table(result: Findings) -> str:
         )
         for path, label, estimate in tables.headline_estimates(result)
     ]
-    header = _row("th", "", "value ± u95", "unit", "doubts", "attribute") * bool(rows)
+    header = _row("th", "", "value ± uncertainty (95 %)", "unit", "doubts", "attribute") * bool(
+        rows
+    )
     warnings = "".join(f"<li>{escape(text)}</li>" for text in result.warnings)
     # These classes keep Jupyter from setting what lies between two $ as a formula.
     return (

@@ -6,14 +6,14 @@ from analysis.base.display_units import Units
 from analysis.base.phrases import count
 from analysis.findings import Findings
 from analysis.methods.shared.overview import Level
-from analysis.report.blocks import Block, Image, Items, Table, Text
+from analysis.report.blocks import Block, Image, Table, Text
 
 _MOST_LEVELS = 12
 _COLUMNS = {
-    "t_in": ("inlet", "°C", ".1f"),
-    "t_amb": ("ambient", "°C", ".1f"),
-    "irradiance": ("irradiance", "W/m²", ".0f"),
-    "mass_flow": ("flow", "kg/s", ".3g"),
+    "t_in": ("Inlet", "°C", ".1f"),
+    "t_amb": ("Ambient", "°C", ".1f"),
+    "irradiance": ("Irradiance", "W/m²", ".0f"),
+    "mass_flow": ("Mass flow", "kg/s", ".3g"),
 }
 
 
@@ -25,19 +25,17 @@ def level_blocks(result: Findings, units: Units, svgs: Mapping[str, str]) -> Ite
     header = [f"{label}, {units.label(unit)}" for label, unit, _ in _COLUMNS.values()]
     yield Text("subheading", "Efficiency at each inlet level")
     rows = [_row(level, units) for level in listed]
-    yield Table([*header, "efficiency", "steady"], rows, "rrrrrl")
+    yield Table([*header, "Efficiency", "Steady"], rows, "rrrrrr")
     if more := len(result.levels) - len(listed):
-        yield Text("note", f"result.json has {count(more, 'more level')}.")
+        yield Text("note", f"The table leaves out {count(more, 'level')} between these.")
     if not all(level.steady for level in listed):
-        yield Text("note", "At a level that is not steady, stored heat also moves the efficiency.")
+        yield Text(
+            "note",
+            "Where a level is not steady, heat that the collector stores or releases affects "
+            "the efficiency.",
+        )
     if "levels" in svgs:
         yield Image(svgs["levels"], "")
-
-
-def missed_blocks(result: Findings) -> Iterator[Block]:
-    if result.indicative and result.indicative.missed:
-        yield Text("subheading", f"Limits of {result.profile} that the indicative curve misses")
-        yield Items("list", [str(one) for one in result.indicative.missed])
 
 
 class Footnotes:
@@ -55,7 +53,7 @@ class Footnotes:
     @property
     def key(self) -> str:
         listed = "; ".join(f"[{number}] {words}" for words, number in self._numbers.items())
-        return f"Doubts: {listed}. The warnings give the details." * bool(listed)
+        return f"Doubts: {listed}. The following pages give the details." * bool(listed)
 
 
 def _row(level: Level, units: Units) -> list[str]:

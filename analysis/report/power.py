@@ -12,14 +12,15 @@ from analysis.report.blocks import Block, Text
 
 
 def sky_blocks(rating: Rating, entries: Sequence[SkyPower], units: Units) -> Iterator[Block]:
-    title = f"Power of one collector under the three skies of {EDITIONS[rating.edition]}"
+    unit, edition = units.label("W"), EDITIONS[rating.edition]
+    title = f"Power of one collector ({unit}) under the three skies of {edition}"
     yield Text("subheading", title)
     yield tables.power(entries, units, whole=True)
     sentences = (
-        "Each sky is beam + diffuse irradiance, at normal incidence.",
+        "Each row gives the beam + diffuse irradiance of a reference sky, at normal incidence.",
         "A negative power is given as 0.",
         sky_weather([rating], units),
-        about_the_light(rating),
+        units.converted(about_the_light(rating)),
     )
     yield Text("note", " ".join(filter(None, sentences)))
 

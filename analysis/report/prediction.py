@@ -25,8 +25,8 @@ COEFFICIENTS = {
     "b0": "b0",
 }
 FIGURES = {
-    "tau_alpha": ("Light absorbed by the absorber, (τα)", ""),
-    "tau_alpha_effective": ("With what the glazing returns, (τα)e", ""),
+    "tau_alpha": ("Transmittance-absorptance product, (τα)", ""),
+    "tau_alpha_effective": ("Effective transmittance-absorptance product, (τα)e", ""),
     "absorbed_in_aerogel": ("Absorbed in the aerogel", ""),
     "aerogel_transmittance": ("Transmittance of the tile alone", ""),
     "absorbed_in_glass": ("Absorbed in the glass", ""),
@@ -39,15 +39,15 @@ FIGURES = {
     "u_edge": ("Edge loss", "W/(m²K)"),
     "fin_efficiency": ("Fin efficiency", ""),
     "rim_angle": ("Rim angle", "°"),
-    "spread": ("All errors together", "mrad"),
+    "spread": ("Combined optical error", "mrad"),
     "intercept": ("Intercept factor", ""),
     "optical_efficiency": ("Optical efficiency", ""),
-    "end_loss_length": ("Length whose end loss is in K", "m"),
+    "end_loss_length": ("Trough length assumed for the end loss in K", "m"),
     "peak_flux": ("Peak of the absorbed flux", "suns"),
-    "concentration": ("Aperture over the tube's circumference", ""),
+    "concentration": ("Geometric concentration ratio", ""),
     "limit_flat": ("Limit of concentration, flat receiver", ""),
     "limit_tube": ("Limit of concentration, tube", ""),
-    "limit_tube_with_errors": ("The same, with these errors", ""),
+    "limit_tube_with_errors": ("Limit of concentration, tube, with the optical error", ""),
     "heat_loss": ("Heat loss at the day's tube temperature", "W/m"),
     "noon_efficiency": ("Efficiency at noon", ""),
     "day_efficiency": ("Efficiency over the day", ""),
@@ -92,7 +92,7 @@ def prediction_blocks(prediction: Prediction, units: Units) -> Iterator[_Block]:
 
 
 def sweep_blocks(sweep: Sweep, units: Units) -> Iterator[_Block]:
-    yield Text("subheading", f"Against {sweep.parameter}")
+    yield Text("subheading", f"Effect of {sweep.parameter}")
     extra = [key for key in ("intercept", "day_efficiency") if key in sweep.steps[0].design]
     names = ("fr_ta", "fr_ul", "b0")
     header = [sweep.unit or "value", *(_headed(COEFFICIENTS[n], UNITS[n], units) for n in names)]
@@ -116,7 +116,7 @@ def comparison_blocks(
     verdict = "differs from it by more than" if found.differs else "agrees with it within"
     yield Text(
         "paragraph",
-        f"The design “{found.name}” was worked out at this test's conditions. The measured power "
+        f"The design “{found.name}” was calculated for the test conditions. The measured power "
         f"{verdict} the test's 95 % interval. The model's own error is not known.",
     )
     flux = units.text(IRRADIANCES[0], "W/m²", ".0f")
@@ -134,7 +134,7 @@ def comparison_blocks(
     yield Table([f"at {flux}", "predicted", "measured", "difference", "", ""], rows, "lrrrll")
     yield from (Text("paragraph", hint) for hint in _where_to_look(found))
     if svgs:
-        yield Image(svgs["prediction"], "Predicted beside measured.")
+        yield Image(svgs["prediction"], "The design calculation and the measurement.")
         yield from _figures(found.design, units)
 
 
@@ -150,7 +150,7 @@ def _where_to_look(found: DesignComparison) -> Iterator[str]:
 
 
 def _figures(figures: Figures, units: Units) -> Iterator[_Block]:
-    yield Text("subheading", "Of the design, on its aperture")
+    yield Text("subheading", "Properties of the design, based on its aperture")
     rows = [
         [
             label,

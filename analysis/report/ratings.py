@@ -97,9 +97,9 @@ def rating_lines(rating: Rating, units: Units, excesses: Sequence[float] = ()) -
         yield from ("", *aligned(rows), about_the_rows(rating))
     yield from as_text(edition_blocks(rating, units))
     for whole in (False, True):
-        yield ""
+        yield from ("", tables.power_title(units, whole))
         yield from lines_of(tables.power(power_table(rating, excesses), units, whole))
-    yield "* beyond the tested range"
+    yield "* outside the tested temperatures"
     yield from map(units.converted, rating.remarks)
     yield from as_text(sky_blocks(rating, sky_power_table(rating, excesses), units))
 

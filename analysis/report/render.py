@@ -41,13 +41,14 @@ def to_html(report: Report) -> bytes:
 def to_pdf(report: Report) -> bytes:
     import matplotlib as mpl
 
-    content = _breakable({**asdict(report), "logo": bool(report.logo)})
+    content = _breakable({**asdict(report), "logo": bool(report.logo), "photo": bool(report.photo)})
     # The figures' own font, which is wherever Matplotlib is. The system's fill in other scripts.
     fonts = Path(mpl.get_data_path()) / "fonts" / "ttf"
     with tempfile.TemporaryDirectory(prefix="heliorig-") as name:
         folder = Path(name)
         (folder / "content.json").write_text(json.dumps(content), encoding="ascii")
         (folder / "logo.png").write_bytes(report.logo or b"")
+        (folder / "photo.jpg").write_bytes(report.photo or b"")
         shutil.copyfile(_TEMPLATES / "report.typ", folder / "report.typ")
         # In a process of its own, Typst gives its memory back, and a crash costs only the PDF.
         command = [sys.executable, "-P", "-c", _COMPILE, str(folder), str(fonts)]

@@ -1,61 +1,63 @@
-"""The report's sections on each test, on uncertainty, and on other forms of the result."""
+"""The report's sections on each test, and on other forms of the result."""
 
 from collections.abc import Iterator, Mapping
-
-import numpy as np
 
 from analysis.base.display_units import Units
 from analysis.base.notices import Notice
 from analysis.findings import Findings, rating_in
 from analysis.rating.conventions import (
-    CONVENTIONS,
     about_the_modifier,
     conventions_for,
     on_gross_area,
+    srcc,
 )
 from analysis.rating.conversions import on_area
+from analysis.rating.model import Rating
+from analysis.rating.modifiers import about_the_light
 from analysis.rating.parameters import UNITS, WEATHER_TERMS
 from analysis.report import incidence, tables, unsteady
 from analysis.report.air import air_blocks
 from analysis.report.annual import annual_blocks
 from analysis.report.blocks import Block, Image, Table, Text
 from analysis.report.editions import edition_blocks
+from analysis.report.overview import level_blocks
 from analysis.report.power import sky_blocks
 from analysis.report.prediction import comparison_blocks
-from analysis.stats.budget import SCATTER_ONLY, Contribution
+from analysis.report.wording import Wording
 
 _CURVES = tables.LABELS["steady_state"]
-_SMALL_SHARE = 0.005
 
 
 def tests(result: Findings, units: Units, svgs: Mapping[str, str]) -> Iterator[Block]:
-    if "efficiency" in svgs and result.rating_conditions is None and "air-flows" not in svgs:
-        yield Text("heading", "The points")
-        yield Image(svgs["efficiency"], "")
-    yield from _rating(result, units, svgs)
-    yield from unsteady.sections(result, units, svgs)
-    if result.power_table:
-        yield Text("subheading", f"Power on the {result.collector.area_basis} area")
-        yield tables.power(result.power_table, units, whole=False)
-        yield Text("note", tables.POWER_MARKS)
-    if result.sky_power_table and (rating := rating_in(result)):
-        yield from sky_blocks(rating, result.sky_power_table, units)
+    if thermal := list(_thermal(result, units, svgs)):
+        yield from (Text("heading", "Thermal performance"), *thermal)
     if result.flux_independence:
-        yield Text("heading", "Flux independence")
+        yield Text("heading", "Effect of the irradiance")
         yield Image(svgs["flux"], f"{tables.flux_sentence(result, units)}.")
-    if result.rating_conditions:  # else the first page has them
-        yield from air_blocks(result, units, svgs)
     if tables.flow_effects(result):
-        yield Text("heading", "Flow")
-        yield Image(svgs["flow"], "Bars are 95 % intervals, which the flows largely share.")
+        yield Text("heading", "Effect of the flow")
+        yield Image(
+            svgs["flow"],
+            "The bars show the uncertainty. Most of it is common to all the flows, so their "
+            "differences are known better than the bars suggest.",
+        )
         yield tables.flows(result, units)
-        yield Text("note", f"FR·UL and F′UL are in {units.label('W/(m²K)')}.")
+        yield Text(
+            "note",
+            f"FR·UL and F′UL are in {units.label('W/(m²K)')}. The predicted values are calculated "
+            "from the result at the nominal flow.",
+        )
     if result.incidence:
-        yield from incidence.blocks(result.incidence, units, svgs["incidence"])
+        yield from incidence.blocks(result, units, svgs["incidence"])
     if "transient" in svgs:
-        yield Text("heading", "Transients")
-        caption = "Each method gives another heat capacity, because a collector is not one lump."
-        yield Image(svgs["transient"], caption)
+        yield Text("heading", "Time constant and heat capacity")
+        yield Image(
+            svgs["transient"],
+            "The collector cools after the irradiance is removed. The heat capacity by integration "
+            "is the heat that it then releases, divided by the fall of Tm. A heat capacity from "
+            "cooling comes from the slope of a line. The methods give different values, because "
+            "the parts of a collector do not all cool at the same rate.",
+        )
     if booster := result.booster:
         x = units.display("m²K/W")
         costs = [units.interval(row.cost_ratio) for row in booster.cost or ()] or ["–"] * len(
@@ -66,60 +68,51 @@ def tests(result: Findings, units: Units, svgs: Mapping[str, str]) -> Iterator[B
             for row, cost in zip(booster.gain, costs, strict=True)
         ]
         yield Text("heading", "Mirror boosters")
-        yield Image(svgs["booster"], "")
-        yield Table([f"(Ti − Ta)/G, {x.label}", "energy gain", "relative cost"], rows, "rrr")
+        yield Image(svgs["booster"], "The collector with mirrors, compared with the bare one.")
+        yield Table(
+            [f"(Ti − Ta)/G, {x.label}", "Heat, with / without", "Cost of heat, with / without"],
+            rows,
+            "rrr",
+        )
 
 
-def _rating(result: Findings, units: Units, svgs: Mapping[str, str]) -> Iterator[Block]:
+def _thermal(result: Findings, units: Units, svgs: Mapping[str, str]) -> Iterator[Block]:
+    """What the first page has no room for."""
+    if result.rating_conditions:
+        yield from level_blocks(result, units, svgs)
+        yield from air_blocks(result, units, svgs)
+    elif "efficiency" in svgs and "air-flows" not in svgs:
+        yield Image(svgs["efficiency"], "The efficiency of each point.")
+    yield from _quality_of_fit(result, svgs)
+    yield from unsteady.sections(result, units, svgs)
+    if result.power_table:
+        yield Text("subheading", tables.power_title(units, whole=False))
+        yield tables.power(result.power_table, units, whole=False)
+        yield Text("note", f"This is the {result.collector.area_basis} area. {tables.POWER_MARKS}")
+    if result.sky_power_table and (rating := rating_in(result)):
+        yield from sky_blocks(rating, result.sky_power_table, units)
+
+
+def _quality_of_fit(result: Findings, svgs: Mapping[str, str]) -> Iterator[Block]:
     if not (found := result.diagnostics):
         return
-    normality = "" if found.normality_p is None else f"; normality p = {found.normality_p:.2g}"
-    outliers = "Outliers are ringed, and are still in the fit." if found.outliers else "No outlier."
-    yield Text("heading", "Residuals of the rating")
+    normality = ""
+    if found.normality_p is not None:
+        normality = f" A test for a normal distribution gives p = {found.normality_p:.2g}."
+    outliers = "Outliers are circled, and remain in the fit."
+    yield Text("subheading", "Quality of the fit")
     yield Image(
         svgs["residuals"],
-        f"Root mean square {found.rms:.4f}; r² {found.r_squared:.5f}{normality}. {outliers} "
-        f"The line misses a point by up to {found.line_misfit:.4f}.",
+        f"The residuals of the efficiency curve are {found.rms:.4f} rms, and r² is "
+        f"{found.r_squared:.5f}.{normality} "
+        f"{outliers if found.outliers else 'There is no outlier.'} The straight line differs from "
+        f"the measured efficiency by up to {found.line_misfit:.4f}.",
     )
-
-
-def uncertainty(result: Findings, units: Units) -> Iterator[Block]:
-    if not (budgets := result.uncertainty):
-        return
-    yield Text("heading", "Uncertainty")
-    stated = ", ".join(f"{name} {text}" for name, text in budgets.stated.items())
-    method = (
-        f"Stated standard uncertainties (k = 1): {stated}. Each is shared by all points, and was "
-        "carried through the whole analysis. Sources are taken as independent, and combined after "
-        "the GUM."
-    )
-    left_out = f" Not stated, and so left out: {', '.join(budgets.not_stated)}."
-    yield Text("lead", method + left_out * bool(budgets.not_stated) if stated else SCATTER_ONLY)
-    rows = []
-    for path, label, estimate in tables.headline_estimates(result):
-        size, entries = units.display(estimate.unit).size, budgets.budgets.get(path, [])
-        sources = [_contribution(e, size) for e in entries if e.share >= _SMALL_SHARE]
-        if entries:
-            figures = units.interval(estimate), units.label(estimate.unit)
-            rows.append([label, *figures, ", ".join(sources)])
-    header = ["result", "value ± u95", "unit", "standard uncertainty by source (share of variance)"]
-    yield Table(header, rows, "lrlw")
-    if budgets.correlation:
-        pairs = (
-            f"{' and '.join(_CURVES[name] for name in pair.split(','))} {value:z.2f}"
-            for pair, value in budgets.correlation.items()
-        )
-        yield Text("note", f"Correlations: {'; '.join(pairs)}.")
-
-
-def _contribution(entry: Contribution, size: float) -> str:
-    deviation = np.format_float_positional(abs(entry.effect) / size, 2, fractional=False, trim="-")
-    return f"{entry.source} {deviation} ({100 * entry.share:.0f} %)".replace(" ", "\xa0")
 
 
 def prediction(result: Findings, units: Units, svgs: Mapping[str, str]) -> Iterator[Block]:
     if result.prediction:
-        yield Text("heading", "Beside its design")
+        yield Text("heading", "Comparison with the design calculation")
         yield from comparison_blocks(result.prediction, units, svgs)
 
 
@@ -127,28 +120,44 @@ def annual(result: Findings, units: Units, svgs: Mapping[str, str]) -> Iterator[
     if result.annual:
         yield Text("heading", "Annual output")
         yield from annual_blocks(result.annual, units, svgs["yield"])
-        yield Text("note", "This is calculated. An interval is the test's, and not the weather's.")
+        yield Text(
+            "note",
+            "These values are calculated. The ± comes from the test alone, and does not cover "
+            "how the weather varies from year to year.",
+        )
 
 
 def conversions(result: Findings, units: Units) -> Iterator[Block]:
     if not (rating := rating_in(result)):
         return
-    yield Text("heading", "In other forms")
+    say, notes = Wording(result, units), list[Notice]()
+    gross = on_gross_area(rating, notes)
+    yield Text("heading", "Coefficients in other conventions")
+    yield from (Text("paragraph", note) for note in say.findings(notes))
     if len(rating.areas) > 1:
         curves = {n: label for n, label in _CURVES.items() if n not in WEATHER_TERMS}
-        header = ["area", *(f"{label} {units.label(UNITS[n])}" for n, label in curves.items())]
+        header = ["Area", *(f"{label} {units.label(UNITS[n])}" for n, label in curves.items())]
         rows = [
             [basis, *(units.interval(on_area(rating, basis)[name]) for name in curves)]
             for basis in rating.areas
         ]
+        yield Text("subheading", "Based on each area")
         yield Table(header, rows, "lrrrrr")
-    notes: list[Notice] = []
-    gross = on_gross_area(rating, notes)
-    yield from (Text("paragraph", note) for note in notes)
-    yield from edition_blocks(gross, units)
-    for name in conventions_for(rating):
-        title, _, as_text = CONVENTIONS[name]
-        yield Text("subheading", title)
-        yield Text("code", as_text(gross).expandtabs(9))
+    yield from edition_blocks(gross, units, even_if_equal=True)
+    yield Text("note", say(about_the_light(gross)))
+    if "srcc" in conventions_for(rating):
+        yield from _on_the_inlet(gross, units)
         if gross.modifier_tables:
-            yield from (Text("note", note) for note in about_the_modifier(gross, name))
+            yield from (Text("note", n) for n in say.findings(about_the_modifier(gross, "srcc")))
+
+
+def _on_the_inlet(rating: Rating, units: Units) -> Iterator[Block]:
+    form = srcc(rating)
+    first, second = (units.display(UNITS[a]).of(form[c]) for a, c in (("a1", "c1"), ("a2", "c2")))
+    law = f"η = {form['c0']:.3f} {first:+.4f}·(Ti − Ta)/G {second:+z.5f}·(Ti − Ta)²/G"
+    if "b0" in form:
+        law += f";  K = 1 {form['b0']:+.3f}·(1/cos θ − 1)"
+        law += f" {form['b1']:+.3f}·(1/cos θ − 1)²" if "b1" in form else ""
+    yield Text("subheading", "Based on the inlet temperature, as on an SRCC data sheet")
+    yield Text("paragraph", law.replace(" -", " − ").replace(" +", " + "))
+    yield Text("note", f"Temperatures are in {units.label('°C')}, and G in {units.label('W/m²')}.")

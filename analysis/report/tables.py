@@ -9,11 +9,13 @@ from analysis.base.display_units import Units
 from analysis.base.phrases import duration
 from analysis.data.channels import UNFOCUSED
 from analysis.findings import Findings, data_of, estimates_in
+from analysis.methods.steady_state.air import FlowRating
 from analysis.methods.steady_state.flow import FlowEffect
 from analysis.rating.fits import Dynamic, QuasiDynamic, UnsteadyFit
 from analysis.rating.parameters import WEATHER_TERMS
 from analysis.rating.power import Power, SkyPower
 from analysis.report.blocks import Table
+from analysis.report.wording import capitalised, name_of
 from analysis.stats.estimate import Estimate
 
 _UNSTEADY = {
@@ -26,7 +28,7 @@ _UNSTEADY = {
     "fr_ta": "FR(τα)",
     "fr_ul": "FR·UL",
 }
-POWER_MARKS = "A star marks what lies beyond the tested range, and a dash means no heat."
+POWER_MARKS = "A star (*) marks values outside the tested temperatures. A dash means no heat gain."
 OVERALL = "overall_efficiency"
 _CURVES = {"fr_ta": "FR(τα)", "fr_ul": "FR·UL", "eta0": "η0", "a1": "a1", "a2": "a2"}
 _CURVES |= {name: name for name in WEATHER_TERMS}
@@ -35,7 +37,7 @@ LABELS = {
     "quasi_dynamic": _UNSTEADY,
     "dynamic": {
         **_UNSTEADY,
-        "capacity": "heat capacity",
+        "capacity": "total heat capacity",
         "pipe_capacity": "heat capacity of the pipes",
     },
     "steady_state": _CURVES,
@@ -48,9 +50,9 @@ LABELS = {
     "transient": {
         "time_constant": "time constant",
         "time_constant_heat_up": "time constant, heating up",
-        "capacity_flow": "heat capacity, with flow",
-        "capacity_no_flow": "heat capacity, no flow",
-        "capacity_integral": "heat capacity, by integral",
+        "capacity_flow": "heat capacity, cooling with flow",
+        "capacity_no_flow": "heat capacity, cooling without flow",
+        "capacity_integral": "heat capacity, by integration",
         "capacity_heat_up": "heat capacity, heating up",
     },
     "electrical": {
@@ -62,10 +64,48 @@ LABELS = {
     "booster": {
         "z": "mirror factor Z",
         "reflectivity": "mirror reflectivity",
-        "crossover": "crossover",
+        "crossover": "mirror break-even (Ti − Ta)/G",
     },
     "zero_check": {"offset": "outlet sensor offset"},
 }
+# What each label stands for, by its path or else by its key.
+_FULL_NAMES = {
+    "eta0": "peak efficiency {}",
+    "eta0_b": "peak efficiency for beam {}",
+    "a1": "heat loss coefficient {}",
+    "a2": "quadratic loss coefficient {}",
+    "a3": "wind effect on heat loss {}",
+    "a4": "long-wave coefficient {}",
+    "a6": "wind effect on peak efficiency {}",
+    "a7": "wind effect on long-wave {}",
+    "a8": "radiation loss coefficient {}",
+    "fr_ta": "intercept {}",
+    "fr_ul": "slope {}",
+    "b0": "incidence angle coefficient {}",
+    "kappa": "incidence angle exponent {}",
+    "kd": "diffuse modifier {}",
+    "k50": "incidence angle modifier {}",
+    "k50_longitudinal": "incidence angle modifier {}",
+    "quasi_dynamic.a5": "heat capacity {}, quasi-dynamic fit",
+    "dynamic.a5": "heat capacity {}, dynamic fit",
+    "transient.capacity_integral": "heat capacity a5, by integration",
+    "temperature_coefficient": "cell temperature coefficient",
+    "pressure_drop.a": "pressure drop, linear coefficient a",
+    "pressure_drop.b": "pressure drop, quadratic coefficient b",
+    "stagnation.measured": "measured stagnation temperature",
+    "stagnation.estimated": "estimated stagnation temperature",
+}
+
+
+def full_name(path: str, label: str) -> str:
+    """Return a result's name in words, with its symbol."""
+    form = _FULL_NAMES.get(path) or _FULL_NAMES.get(path.rpartition(".")[2], "{}")
+    symbol = label.removeprefix("indicative ")
+    return capitalised("indicative " * (symbol != label) + form.format(symbol))
+
+
+def net_heat(kwh: float, units: Units) -> str:
+    return units.text(kwh, "kWh", ",.0f" if abs(units.display("kWh").of(kwh)) >= 1000 else ".2f")
 
 
 def subject(result: Findings, units: Units) -> str:
@@ -95,7 +135,13 @@ def largest_source(result: Findings, path: str) -> str:
     ):
         return ""
     largest = result.uncertainty.budgets[path][0]
-    return f"{largest.source} {100 * largest.share:.0f} %" if largest.share else ""
+    return f"{name_of(largest.source)} {100 * largest.share:.0f} %" if largest.share else ""
+
+
+def power_title(units: Units, whole: bool) -> str:
+    what = "Power of one collector" if whole else "Power per unit area"
+    unit = units.label("W" if whole else "W/m²")
+    return f"{what} ({unit}) at mean fluid temperature above ambient"
 
 
 def power(entries: Sequence[Power], units: Units, whole: bool) -> Table:
@@ -110,7 +156,14 @@ def power(entries: Sequence[Power], units: Units, whole: bool) -> Table:
         f"{kelvin.of(e.excess):.0f} {kelvin.label}{'*' * e.extrapolated}": 0 for e in entries
     }
     rows = [[light, *map(cell, row)] for light, row in groupby(entries, lambda e: _light(e, units))]
-    return Table([f"{shown.label} at Tm − Ta of", *columns], rows, "l" + "r" * len(columns))
+    return Table(["Tm − Ta", *columns], rows, "l" + "r" * len(columns))
+
+
+def efficiency_at_each_flow(ratings: Sequence[FlowRating], units: Units) -> Table:
+    flows = [units.text(rating.mass_flow, "kg/s", ".3g") for rating in ratings]
+    peaks = [rating.efficiency or rating.fr_ta for rating in ratings]
+    row = ["Efficiency, inlet at ambient", *(units.interval(one) if one else "–" for one in peaks)]
+    return Table(["Mass flow of air", *flows], [row], "l" + "r" * len(flows))
 
 
 def flow_effects(result: Findings) -> list[FlowEffect]:
@@ -139,7 +192,7 @@ def flows(result: Findings, units: Units) -> Table:
         for effect in flow_effects(result)
     ]
     return Table(
-        ["flow", "FR(τα)", "predicted", "FR·UL", "predicted", "F′UL", "FR/F′"], rows, "lrrrrrr"
+        ["Mass flow", "FR(τα)", "predicted", "FR·UL", "predicted", "F′UL", "FR/F′"], rows, "lrrrrrr"
     )
 
 
@@ -148,8 +201,8 @@ def flux_sentence(result: Findings, units: Units) -> str:
     flux = result.flux_independence
     low, high = units.display("W/m²").of(flux.low), units.text(flux.high, "W/m²", ".0f")
     return (
-        f"Flux from {low:.0f} to {high}: {flux.verdict}; efficiency changes by "
-        f"{units.interval(flux.change)} (p = {flux.p_value:.2g})"
+        f"From an irradiance of {low:.0f} to {high}, the efficiency changes by "
+        f"{units.interval(flux.change)} (p = {flux.p_value:.2g}). Verdict: {flux.verdict}"
     )
 
 
@@ -159,20 +212,25 @@ def modifiers(fit: UnsteadyFit) -> Iterator[Table]:
         angles, values = zip(*((f"{e.angle:.0f}°", e.k) for e in entries), strict=True)
         rows = [
             ["Kb", *(f"{k.value:.3f}" for k in values)],
-            ["u95", *(f"{k.u95:.3f}" for k in values)],
+            ["±", *(f"{k.u95:.3f}" for k in values)],
         ]
-        yield Table([plane.removeprefix("incidence_"), *angles], rows, "l" + "r" * len(angles))
+        yield Table(
+            [f"{plane.removeprefix('incidence_').capitalize()} angle", *angles],
+            rows,
+            "l" + "r" * len(angles),
+        )
 
 
 def fit_sentence(fit: QuasiDynamic | Dynamic, units: Units) -> str:
     if isinstance(fit, QuasiDynamic):
         return (
-            f"Quasi-dynamic fit to means over {duration(fit.averaging)}: their heat scatters by "
-            f"{units.text(fit.rms, 'W/m²', '.1f')} rms."
+            f"Quasi-dynamic fit to means over {duration(fit.averaging)}. The measured power "
+            f"differs from the fitted power by {units.text(fit.rms, 'W/m²', '.1f')} rms."
         )
     return (
-        f"Dynamic fit: the outlet is predicted within {units.text(fit.rms, 'K', '.3f')} rms on "
-        f"{duration(fit.predicted_time)} left out of the fit ({fit.validation})."
+        f"Dynamic fit: the outlet temperature is predicted within "
+        f"{units.text(fit.rms, 'K', '.3f')} rms, on {duration(fit.predicted_time)} of data that "
+        f"was kept out of the fit ({fit.validation})."
     )
 
 
@@ -186,4 +244,4 @@ def beam_sentence(result: Findings) -> str:
     measured = data_of(result).measured
     light = measured.keys() & {"irradiance", "beam", "diffuse"}
     on_beam = UNFOCUSED in result.points or light == {"beam"}
-    return "G is the beam alone, since a trough cannot focus diffuse light." * on_beam
+    return "G is the beam irradiance alone, since a trough cannot focus diffuse light." * on_beam

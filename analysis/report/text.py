@@ -28,7 +28,7 @@ def summary(result: Findings, units: Units, truth: Truth | None = None) -> Itera
     if len(result.points):
         yield f"{count(len(result.points), 'point')}, {int(result.points['used'].sum())} used"
     if result.energy_kwh is not None:
-        yield f"Net heat: {net_heat(result.energy_kwh, units)}"
+        yield f"Net heat: {tables.net_heat(result.energy_kwh, units)}"
     if overall := result.overall_efficiency:
         doubts = tables.doubts(result, tables.OVERALL)
         yield f"Overall efficiency: {units.interval(overall)}" + f"  ({doubts})" * bool(doubts)
@@ -40,16 +40,12 @@ def summary(result: Findings, units: Units, truth: Truth | None = None) -> Itera
         _effects(result, units, truth or {}),
         light_sentences(result.light) if result.light else (),
         as_text(Text("paragraph", text) for text in further.sentences(result, units)),
-        _conformity(result),
+        map(units.converted, _conformity(result)),
         as_text(comparison_blocks(result.prediction, units, {}) if result.prediction else ()),
         as_text(annual_blocks(result.annual, units) if result.annual else ()),
     ):
         if lines := list(block):
             yield from ("", *lines)
-
-
-def net_heat(kwh: float, units: Units) -> str:
-    return units.text(kwh, "kWh", ",.0f" if abs(units.display("kWh").of(kwh)) >= 1000 else ".2f")
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
@@ -82,12 +78,12 @@ def _estimates(result: Findings, units: Units, truth: Truth | None) -> Iterator[
         beside = "" if true is None else units.rounded_like(estimate, true)
         source = tables.largest_source(result, path)
         figures = units.interval(estimate), beside, units.label(estimate.unit)
-        rows.append((label, *figures, source, tables.doubts(result, path)))
+        rows.append((tables.full_name(path, label), *figures, source, tables.doubts(result, path)))
     if rows:
-        largest = "largest share of variance" * any(row[-2] for row in rows)
+        largest = "largest source of uncertainty" * any(row[-2] for row in rows)
         doubts = "doubts" * any(row[-1] for row in rows)
         yield from aligned(
-            [("", "measured ± u95", "true" * bool(truth), "", largest, doubts), *rows]
+            [("", "result ± uncertainty", "true" * bool(truth), "", largest, doubts), *rows]
         )
 
 
@@ -107,11 +103,11 @@ def _effects(result: Findings, units: Units, truth: Truth) -> Iterator[str]:
         x = units.display("m²K/W")
         rows = [
             [f"(Ti − Ta)/G, {x.label}", *(f"{x.of(row.x):.3g}" for row in booster.gain)],
-            ["energy gain by mirrors", *(f"{row.gain.value:.2f}" for row in booster.gain)],
+            ["heat with mirrors / without", *(f"{row.gain.value:.2f}" for row in booster.gain)],
         ]
         if booster.cost:
             costs = (f"{row.cost_ratio.value:.2f}" for row in booster.cost)
-            rows.append(["relative cost of energy", *costs])
+            rows.append(["cost of heat with mirrors / without", *costs])
         yield from aligned(rows)
 
 

@@ -31,10 +31,10 @@ def reference_weather(result: Findings, units: Units) -> str:
     fit = result.steady_state or result.indicative
     if not (fit and (weather := fit.weather)):
         return ""
-    wind = "the test's wind"
+    wind = "the wind of the test"
     if weather.wind is not None:
         wind = f"a wind of {units.text(weather.wind, 'm/s', '.2g')}"
-    sky = "with no net long-wave irradiance" if fit.a4 else "under the test's sky"
+    sky = "with no net long-wave irradiance" if fit.a4 else "under the sky of the test"
     return f", in {wind}, {sky}"
 
 
@@ -49,9 +49,9 @@ def weather_sentence(result: Findings, units: Units) -> str:
 
     tested = [f"a wind of {span(weather.winds, 'm/s', '.1f')}"] if weather.winds else []
     if weather.net_long_wave:
-        tested.append(f"a net long-wave of {span(weather.net_long_wave, 'W/m²', '.0f')}")
+        tested.append(f"a net long-wave irradiance of {span(weather.net_long_wave, 'W/m²', '.0f')}")
         tested[-1] += _NOT_MEASURED.get(long_wave_source(data_of(result)), "")
-    sentences = [f"The curves hold{reference_weather(result, units)[1:]}."]
+    sentences = [f"The curves are valid{reference_weather(result, units)[1:]}."]
     sentences += [f"The points had {' and '.join(tested)}."] * bool(tested)
     if fit.a4:
         ratio = weather.emittance_ratio

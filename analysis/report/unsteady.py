@@ -21,8 +21,8 @@ _TERMS = {
 _MODIFIERS = {
     "b0": "Kb = 1 − b0·(1/cos θ − 1)",
     "tangent": "Kb = 1 − tan(θ/2)^κ, and b0 matches it at 50°",
-    "table": "Kb is tabulated below, and any b0 matches it at 50°",
-    "biaxial": "Kb = KL·KT, tabulated below",
+    "table": "Kb is given by the table, and any b0 matches it at 50°",
+    "biaxial": "Kb = KL·KT, from the table",
 }
 
 
@@ -40,7 +40,7 @@ def equation(fit: UnsteadyFit) -> str:
 def reference_weather(fit: UnsteadyFit) -> str:
     """Say what the power table takes for each condition that the fit depends on."""
     return (
-        ", with 15 % of the light diffuse" * ("kd" not in fit.dropped)
+        ", with 15 % diffuse irradiance" * ("kd" not in fit.dropped)
         + ", in a wind of 3 m/s" * fit.has_wind
         + ", with no net long-wave irradiance" * (not fit.dropped.keys() >= {"a4", "a7"})
     )
@@ -49,30 +49,31 @@ def reference_weather(fit: UnsteadyFit) -> str:
 def sections(result: Findings, units: Units, svgs: Mapping[str, str]) -> Iterator[Block]:
     if not (fit := result.unsteady):
         return
-    yield Text("heading", "The fit")
+    yield Text("subheading", "Quality of the fit")
     if isinstance(fit, Dynamic):
         yield Image(svgs["outlet"], tables.fit_sentence(fit, units))
         yield Text("paragraph", _nodes(fit, units))
         yield from (Text("paragraph", sentence) for sentence in model_checks(fit, units))
     else:
         yield Image(svgs["regression"], tables.fit_sentence(fit, units))
-    yield Text("heading", "Coverage of the conditions")
+    yield Text("subheading", "Conditions that the test covered")
     yield Image(
         svgs["coverage"],
-        "The coefficients hold where there is data.",
+        "The coefficients are valid for the conditions that these dots cover.",
     )
     if fit.modifier_table:
-        yield Text("subheading", "Incidence angle modifier of the beam")
+        yield Text("subheading", "Incidence angle modifier for beam irradiance")
         yield from tables.modifiers(fit)
 
 
 def _nodes(fit: Dynamic, units: Units) -> str:
-    nodes = "fluid, a plate and a cover" if fit.cover_lag else "fluid and a plate"
+    nodes = "fluid, the absorber and the cover" if fit.cover_lag else "fluid and the absorber"
     return (
-        f"The model has a {nodes} node in each of {fit.segments} segments, and is "
-        "no standard's. Its heat capacity is what the collector stores per kelvin of the inlet. "
-        "a5 is what it stores per kelvin of Tm when the light changes, at this flow: the plate "
-        f"then warms beyond the fluid, with a lag of {units.interval(fit.plate_lag)} s."
+        f"The model divides the collector into {fit.segments} segments along the flow. Each has a "
+        f"temperature for the {nodes}. The total heat capacity is the heat stored per degree when "
+        "the inlet temperature rises. a5 is the heat stored per degree of Tm when the irradiance "
+        "rises, at the flow of this test. The two differ because the absorber then warms more than "
+        f"the fluid, with a lag of {units.interval(fit.plate_lag)} s."
     )
 
 
@@ -81,16 +82,20 @@ def model_checks(fit: Dynamic, units: Units) -> Iterator[str]:
     if fit.inlet_delay and fit.outlet_delay:
         yield (
             f"The pipes delay the fluid by {units.interval(fit.inlet_delay)} s before the "
-            f"collector and {units.interval(fit.outlet_delay)} s after it. The collector's heat "
-            "capacities leave them out."
+            f"collector and {units.interval(fit.outlet_delay)} s after it. The heat capacities "
+            "of the collector do not include the pipes."
         )
     if test := fit.residual_test:
         noise, misfit = (units.text(kelvin, "K", ".3f") for kelvin in (test.noise, test.misfit))
-        verdict = "passed" if test.passed else "failed, so the intervals are widened"
-        yield f"Test of the residuals: {verdict}. Noise {noise} rms, misfit {misfit} rms."
+        verdict = "passed" if test.passed else "failed, so the uncertainties are increased"
+        yield (
+            f"The check that the residuals are only noise {verdict}. The noise is {noise} rms, and "
+            f"the error of the model {misfit} rms."
+        )
     if point := fit.held_back_point:
         yield (
-            f"Held-back steady point, with the inlet at {units.text(point.t_in, '°C', '.1f')}: the "
+            "One steady point was kept out of the fit as a check. With the inlet at "
+            f"{units.text(point.t_in, '°C', '.1f')}, the measured "
             f"efficiency is {point.measured:.4f}, and the model gives {point.predicted:.4f}. The "
             f"difference is {point.difference.value:+z.4f} ± {point.difference.u95:.4f}."
         )

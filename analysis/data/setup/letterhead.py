@@ -9,6 +9,7 @@ from typing import Annotated, NamedTuple
 from pydantic import BeforeValidator, Field, PlainSerializer
 
 from analysis.base.errors import InputError
+from analysis.base.quantities import Angle
 from analysis.base.toml import Document, Section
 
 
@@ -37,6 +38,11 @@ class Letterhead(Section):
     tested_by: str = ""
     authorised_by: str = ""
     deviations: Sentences = []  # from the method
+    # These four say what a log or a record does not. They are only printed.
+    place: str = ""
+    test_dates: Annotated[str, BeforeValidator(str)] = ""
+    tilt: Annotated[Angle, Field(ge=0, le=180)] | None = None
+    instruments: Sentences = []  # each with its certificate
 
 
 class Identity(Section):

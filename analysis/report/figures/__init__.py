@@ -48,7 +48,7 @@ def _prediction(result: Findings, units: Units, figure: Figure) -> None:
 # Each with its height in inches, and what the result must hold.
 _FIGURES: dict[str, tuple[Draw, float, Callable[[Findings], object]]] = {
     "levels": (levels, 2.5, lambda result: result.levels),
-    "efficiency": (curves.efficiency, 3.0, _has_light),
+    "efficiency": (curves.efficiency, 2.5, _has_light),
     "residuals": (curves.residuals, 2.2, lambda result: result.diagnostics),
     "flux": (effects.flux, 2.7, lambda result: result.flux_independence),
     "flow": (effects.flow, 2.7, flow_effects),
@@ -64,7 +64,7 @@ _FIGURES: dict[str, tuple[Draw, float, Callable[[Findings], object]]] = {
     "pressure_drop": (further.pressure_drop, 2.7, lambda result: result.pressure_drop),
     "performance": (
         unsteady.performance,
-        2.6,
+        2.4,
         lambda result: result.unsteady and rating_in(result),
     ),
     "coverage": (unsteady.coverage, 4.2, lambda result: result.unsteady),

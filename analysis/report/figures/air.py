@@ -26,7 +26,9 @@ def air_flows(result: Findings, units: Units, figure: Figure) -> None:
             trend.errorbar(shown.of(rating.mass_flow), peak.value, peak.u95, **dots(number))
     trend.update_datalim([(0, 0)])
     trend.margins(0.1)
-    trend.set(title="With the inlet at ambient", xlabel=f"Flow, {shown.label}", ylabel="Efficiency")
+    trend.set(
+        title="With the inlet at ambient", xlabel=f"Mass flow, {shown.label}", ylabel="Efficiency"
+    )
     trend.set_xlim(left=0)
     trend.set_ylim(bottom=0)
 
@@ -39,4 +41,4 @@ def _lines(axes: Axes, result: Findings, units: Units) -> None:
         if rating.fr_ta and rating.fr_ul:
             line = Line(rating.fr_ta, rating.fr_ul)
             draw_line(axes, units, span(own), line, **stroke(number, linewidth=0.8))
-    efficiency_axes(axes, units, "The line at each flow")
+    efficiency_axes(axes, units, "Efficiency line at each flow")

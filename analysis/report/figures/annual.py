@@ -24,7 +24,9 @@ def annual(year: Annual, units: Units, figure: Figure) -> None:
         bars = energy.of(u95) if u95.any() else None
         totals.errorbar(degrees.of(temperature), energy.of(kwh), bars, **style)
     totals.set(xlabel=f"{year.temperature_of.capitalize()} temperature, {degrees.label}")
-    totals.set(ylabel=f"{energy.label} a year", title="Beside the catalogue", ylim=(0, None))
+    totals.set(
+        ylabel=f"{energy.label} a year", title="Compared with other collectors", ylim=(0, None)
+    )
     figure.legend(*totals.get_legend_handles_labels(), loc="outside lower center", ncols=3)
     for number, found in enumerate(year.yields):
         style = dots(number) | stroke(number, label=units.text(found.temperature, "°C"))

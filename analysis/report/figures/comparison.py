@@ -29,8 +29,10 @@ def overlay(comparison: Comparison, units: Units, figure: Figure) -> None:
             changes.plot(kelvin.of(excess), change, **stroke(number))
             changes.fill_between(kelvin.of(excess), change - u95, change + u95, **shade(number))
     changes.axhline(0, color=GREY, linewidth=0.8)
-    curves.set_title(f"At {units.text(g, 'W/m²', '.0f')}, with 95 % bands")
+    curves.set_title(f"At {units.text(g, 'W/m²', '.0f')}, with 95 % uncertainty")
     sensors = "the same sensors" if comparison.same_sensors else "independent calibrations"
-    changes.set_title(f"Less the first, for {sensors}")
+    changes.set_title(f"Difference from the first,\nfor {sensors}")
     for axes in (curves, changes):
-        axes.set(xlabel=f"Tm − Ta, {kelvin.label}", ylabel=f"Heat, {flux.label} {first.area_basis}")
+        axes.set(
+            xlabel=f"Tm − Ta, {kelvin.label}", ylabel=f"Power, {flux.label} {first.area_basis}"
+        )

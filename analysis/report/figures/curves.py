@@ -55,11 +55,11 @@ def draw_efficiency(
     if not result.unsteady:  # whose rows are not steady, and so do not lie on the curve
         _draw_points(axes, result, units, basis, 3 if series is None else series)
     if basis == "t_in":
-        moved = ", in the reference weather" * (GAIN in result.points)
-        efficiency_axes(axes, units, f"Line, on the {result.collector.area_basis} area{moved}")
+        moved = ",\nat the reference wind and sky" * (GAIN in result.points)
+        efficiency_axes(axes, units, f"Straight line on the inlet temperature{moved}")
     else:
         at = f", at {units.text(rating.irradiance, 'W/m²', '.0f')}" if rating else ""
-        efficiency_axes(axes, units, f"Quadratic{at}", "m")
+        efficiency_axes(axes, units, f"Curve on the mean temperature{at}", "m")
     if rating is None:
         return
     x = np.linspace(0, rating.tested_to / rating.irradiance, 30)
@@ -68,7 +68,7 @@ def draw_efficiency(
     middle, low, high = efficiency_band(rating, x, basis)
     label = "fit" if series is None else legend_label(rating.name)
     axes.plot(units.display(X).of(x), middle, **stroke(colour, label=label))
-    axes.fill_between(units.display(X).of(x), low, high, label="95 % band", **shade(colour))
+    axes.fill_between(units.display(X).of(x), low, high, label="95 % uncertainty", **shade(colour))
 
 
 def _draw_points(axes: Axes, result: Findings, units: Units, basis: str, series: int) -> None:
@@ -76,7 +76,7 @@ def _draw_points(axes: Axes, result: Findings, units: Units, basis: str, series:
     lit = in_reference_weather(result.points).dropna(subset="efficiency")
     others = lit[~lit["used"]] if result.steady_state else lit
     mark(axes, units, fitted, basis, **dots(series, marker="o", label=f"{len(fitted)} points"))
-    mark(axes, units, others, basis, **dots(0, color=GREY, marker="x", label="in no fit"))
+    mark(axes, units, others, basis, **dots(0, color=GREY, marker="x", label="not used"))
     if result.steady_state:
         ring = dots(1, marker="o", fillstyle="none", markersize=9, label="outlier")
         mark(axes, units, fitted[fitted["outlier"]], basis, **ring)
@@ -92,7 +92,7 @@ def residuals(result: Findings, units: Units, figure: Figure) -> None:
     abscissas = {
         f"Tm − Ta, {kelvin.label}": kelvin.of(excess_temperature(points, "t_mean")),
         f"Irradiance, {flux.label}": flux.of(points["irradiance"].to_numpy()),
-        "Point": points.index.to_numpy() + 1,
+        "Point number": points.index.to_numpy() + 1,
     }
     if result.steady_state and result.steady_state.a3:  # the wind then says more than the light
         speed = units.display("m/s")
@@ -109,7 +109,7 @@ def residuals(result: Findings, units: Units, figure: Figure) -> None:
     for number, y in list(points["residual"][outlying].items())[:MOST_LABELS]:
         place = int(str(number)) + 1, y
         panels[2].annotate(str(place[0]), place, (7, -3), textcoords="offset points")
-    panels[0].set_ylabel("Efficiency, less the quadratic")
+    panels[0].set_ylabel("Residual of the efficiency")
     panels[0].margins(y=0.1)
     panels[1].xaxis.set_major_locator(MaxNLocator(3))
     panels[2].margins(x=0.12)

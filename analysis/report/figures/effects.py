@@ -39,7 +39,7 @@ def flux(result: Findings, units: Units, figure: Figure) -> None:
     classes, rating = np.digitize(irradiance, edges[1:-1]), result.steady_state
     if rating:
         line = Line(rating.fr_ta, rating.fr_ul)
-        draw_line(curve, units, span(points), line, color=GREY, label="the rating's line")
+        draw_line(curve, units, span(points), line, color=GREY, label="fitted line")
         residuals.axhline(0, color=GREY, linewidth=0.8)
     for number in np.unique(classes):
         own = points[classes == number]
@@ -50,11 +50,11 @@ def flux(result: Findings, units: Units, figure: Figure) -> None:
         if rating:
             y = y - rating.eta0.value + loss_share(own, rating.a1.value, rating.a2.value)
         residuals.plot(shown.of(floats(own, "irradiance")), y, **dots(number))
-    efficiency_axes(curve, units, "Points at every flux")
+    efficiency_axes(curve, units, "Points at each irradiance")
     residuals.set(
         title=f"Verdict: {verdict.verdict} (p = {verdict.p_value:.2g})",
         xlabel=f"Irradiance, {shown.label}",
-        ylabel="Efficiency, less the quadratic" if rating else "Efficiency",
+        ylabel="Residual of the efficiency" if rating else "Efficiency",
     )
 
 
@@ -66,13 +66,13 @@ def flow(result: Findings, units: Units, figure: Figure) -> None:
         mark(lines, units, own, **dots(number, label=units.text(effect.mass_flow, "kg/s", ".3g")))
         line = Line(effect.fr_ta, effect.fr_ul)
         draw_line(lines, units, span(points), line, **stroke(number, linewidth=0.8))
-    efficiency_axes(lines, units, "The line at each flow")
+    efficiency_axes(lines, units, "Efficiency line at each flow")
     shown = units.display("kg/s")
     flows = [shown.of(effect.mass_flow) for effect in effects]
     _bars(trend, flows, [effect.fr_ta for effect in effects], **dots(0, label="measured"))
     predicted = [effect.predicted_fr_ta.value for effect in effects]
     trend.plot(flows, predicted, **stroke(1, marker="x", label="predicted from the nominal flow"))
-    trend.set(title="Intercept against flow", xlabel=f"Flow, {shown.label}", ylabel="FR(τα)")
+    trend.set(title="Intercept against flow", xlabel=f"Mass flow, {shown.label}", ylabel="FR(τα)")
     trend.xaxis.set_major_locator(MaxNLocator(5))
     trend.margins(0.1, 0.25)
     trend.legend(loc="lower right")
@@ -99,15 +99,15 @@ def draw_modifier(axes: Axes, found: Incidence, x: Callable[[Floats], Floats] = 
     for number, plane in enumerate(planes if filled else ()):
         own = [(row.angle, row.k.value, row.k.u95) for row in filled if row.plane == plane]
         angles, k, u95 = np.array([(0, 1, 0), *own, (90, 0, 0)]).T
-        label = f"{plane or 'K'}, as taken for Kd"
+        label = f"{plane or 'K'}, as used for Kd"
         axes.plot(angles, k, **stroke(3 - number, linestyle="--", linewidth=0.8, label=label))
         axes.fill_between(angles, np.maximum(k - u95, 0), k + u95, **shade(3 - number))
     if b0 := found.b0:
         sweep = np.linspace(0, STEEPEST, 60)
         axes.plot(x(sweep), iam_b0(sweep, b0.value), **stroke(0, label=f"b0 = {b0.value:.3f}"))
         edges = iam_b0(sweep, b0.value + b0.u95), iam_b0(sweep, b0.value - b0.u95)
-        axes.fill_between(x(sweep), *edges, label="95 % band", **shade(0))
-    axes.set(title="Incidence angle modifier", xlabel="Incidence θ, degrees", ylabel="K")
+        axes.fill_between(x(sweep), *edges, label="95 % uncertainty", **shade(0))
+    axes.set(title="Incidence angle modifier", xlabel="Incidence angle θ, degrees", ylabel="K")
 
 
 def transient(result: Findings, units: Units, figure: Figure) -> None:
@@ -127,7 +127,9 @@ def transient(result: Findings, units: Units, figure: Figure) -> None:
             axes.plot(time[early] / 60, kelvin.of(fitted[early]), ":", color="black")
         axes.yaxis.set_major_formatter("{x:g}")
         axes.yaxis.set_minor_formatter(lambda y, _: f"{y:g}" if f"{y:e}"[0] in "23457" else "")
-        axes.set(title=f"Decay with {kind}", xlabel="Minutes", ylabel=f"To − Ta, {kelvin.label}")
+        axes.set(
+            title=f"Cooling with {kind}", xlabel="Time, minutes", ylabel=f"To − Ta, {kelvin.label}"
+        )
 
 
 def booster(result: Findings, units: Units, figure: Figure) -> None:
@@ -143,13 +145,13 @@ def booster(result: Findings, units: Units, figure: Figure) -> None:
         draw_line(curves, units, x, line, color=GREY, linewidth=0.8, label="bare collector")
     mark(curves, units, boosted, **dots(0, label="with mirrors"))
     if found.measured:
-        draw_line(curves, units, x, found.measured, **stroke(0, label="their line"))
+        draw_line(curves, units, x, found.measured, **stroke(0, label="fit with mirrors"))
     label = f"predicted, Z = {found.z.value:.3f}"
     draw_line(curves, units, x, found.predicted, **stroke(1, label=label))
     if found.predicted_from_maker:
         label = "predicted, stated reflectivity"
         draw_line(curves, units, x, found.predicted_from_maker, **stroke(2, label=label))
-    efficiency_axes(curves, units, "Efficiency, each on its own aperture")
+    efficiency_axes(curves, units, "Efficiency, each based on its own aperture")
     low, high = curves.get_ylim()
     curves.set_ylim(top=high + 0.2 * (high - low))  # room for the legend
 
@@ -162,5 +164,5 @@ def booster(result: Findings, units: Units, figure: Figure) -> None:
         if ratios:
             _bars(panels[key], steps, ratios, **dots(0, linestyle="-"))
             panels[key].axhline(1, color=GREY, linewidth=0.8)
-            efficiency_axes(panels[key], units, f"{title}: with mirrors, over without")
+            efficiency_axes(panels[key], units, f"{title}: with mirrors / without")
             panels[key].set(ylabel="Ratio", ylim=(0, None))

@@ -26,7 +26,7 @@ def electrical(result: Findings, units: Units, figure: Figure) -> None:
         ends = np.array([min(cells.min(), 25.0), max(cells.max(), 25.0)])
         line = found.efficiency.value * (1 + coefficient.value * (ends - 25.0))
         axes.plot(celsius.of(ends), line, **stroke(3, linestyle="-", zorder=4, label="fit"))
-    what = {"t_plate": "Plate", "t_mean": "Mean fluid"}.get(found.cell_temperature, "Cell")
+    what = {"t_plate": "Absorber", "t_mean": "Mean fluid"}.get(found.cell_temperature, "Cell")
     axes.set(xlabel=f"{what} temperature, {celsius.label}", ylabel="Electrical efficiency")
 
 

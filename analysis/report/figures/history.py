@@ -41,13 +41,13 @@ def history(result: Findings, units: Units, figure: Figure) -> None:
         spans = np.column_stack([starts, ends - starts])
         for axes in panels:
             _mark(axes, spans[used], 1.0, "#c8c8c8", "Point")
-            _mark(axes, spans[~used], 0.3, "#e69f00", "Point in no fit")
+            _mark(axes, spans[~used], 0.3, "#e69f00", "Point not used")
         numbered = _spread_out((starts + ends) / 2, np.ptp(time) / size / MOST_NUMBERS)
         above = panels[0].secondary_xaxis("top")
         above.set_xticks((starts + ends)[numbered] / 2, [str(i + 1) for i in numbered])
-        above.set_xlabel("Point")
+        above.set_xlabel("Point number")
     for axes in panels:
-        _mark(axes, _nearest_miss(result, time, size), 1.0, "#f0e442", "Nearest miss")
+        _mark(axes, _nearest_miss(result, time, size), 1.0, "#f0e442", "Steadiest period")
         _mark(axes, _covered(data, size), 0.1, "#000000", "Covered")
     if (entries := panels[0].get_legend_handles_labels())[0]:
         figure.legend(*entries, loc="outside lower center", ncols=6)
@@ -62,7 +62,7 @@ def draw_channels(axes: Axes, data: Dataset, channels: Sequence[Channel], units:
         style = _STROKES[number] if number < len(_STROKES) else stroke(number + 1)
         axes.plot((x - time[0]) / size, y, label=channel.label if channels[1:] else "", **style)
     title = channels[0].label if not channels[1:] else "Temperature" * (channels[0].unit == "degC")
-    since = "the first row"
+    since = "the first reading"
     if data.epoch is not None:
         since = f"{datetime.fromtimestamp(data.epoch + time[0], UTC):%Y-%m-%d %H:%M} UTC"
     axes.set(xlabel=f"{word} since {since}", xlim=(0, np.ptp(time) / size))

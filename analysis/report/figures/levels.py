@@ -23,10 +23,10 @@ def levels(result: Findings, units: Units, figure: Figure) -> None:
             style = dots(1 - is_steady, label=label, fillstyle="full" if is_steady else "none")
             axes.errorbar(unit.of(np.array(x)), value, u95, markersize=5, **style)
     if found := result.indicative:
-        calm = dots(0, color=GREY, marker=".", zorder=2, label="calm stretch")
+        calm = dots(0, color=GREY, marker=".", zorder=2, label="nearly steady period")
         mark(axes, units, in_reference_weather(found.points), **calm)
         along = span(found.points)
         line = found.fr_ta.value - found.fr_ul.value * along
         axes.plot(unit.of(along), line, **stroke(3, label="indicative line: not a rating"))
     axes.update_datalim([(0, 0), (unit.of(_LEAST_RANGE), 0.1)])
-    efficiency_axes(axes, units, "Efficiency at each inlet level, with 95 % intervals")
+    efficiency_axes(axes, units, "Efficiency at each inlet level, with 95 % uncertainty")

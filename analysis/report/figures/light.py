@@ -33,7 +33,7 @@ def light_map(result: Findings, units: Units, figure: Figure) -> None:
                 color=colour,
                 size=6,
             )
-    axes.set(title="Light map", ylabel=names[0], xlabel=names[1], ylim=(rows + 0.5, 0.5))
+    axes.set(title="Irradiance map", ylabel=names[0], xlabel=names[1], ylim=(rows + 0.5, 0.5))
     axes.grid(visible=False)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(integer=True))

@@ -36,7 +36,7 @@ def alone(prediction: Prediction, units: Units, figure: Figure) -> None:
     _law(modifier, prediction.b0.value, color=GREY, linestyle=":")
     if isinstance(design, Trough):
         more[0].plot(*design.flux(), **stroke(1, linestyle="-", drawstyle="steps-mid"))
-        more[0].set(title="Around the tube", xlabel="Degrees from the vertex's side")
+        more[0].set(title="Around the tube", xlabel="Degrees from the side facing the mirror")
         more[0].set(ylabel="Absorbed flux, suns", xticks=range(-180, 181, 90), ylim=(0, None))
 
 
@@ -52,7 +52,9 @@ def against_a_test(
     excess = np.linspace(rating.tested_from, rating.tested_to, 30)
     middle, low, high = heat_band(measured, rating.irradiance, excess) / rating.irradiance
     curve.plot(units.display("K").of(excess), middle, **stroke(0, label="measured"))
-    curve.fill_between(units.display("K").of(excess), low, high, label="95 % band", **shade(0))
+    curve.fill_between(
+        units.display("K").of(excess), low, high, label="95 % uncertainty", **shade(0)
+    )
     _curve(curve, rating, units, label="predicted")
     _modifier(modifier, found.whole)
     if incidence:
@@ -101,7 +103,12 @@ def _modifier(axes: Axes, prediction: Prediction) -> None:
     angles = np.arange(0.0, 90)
     absorbed = model_of(prediction).absorbed(angles)
     axes.plot(angles, absorbed / absorbed[0], **stroke(1, label="predicted, of a beam"))
-    axes.set(title="Modifier", xlabel="Incidence, degrees", ylabel="K", xticks=range(0, 91, 30))
+    axes.set(
+        title="Incidence angle modifier",
+        xlabel="Incidence angle, degrees",
+        ylabel="K",
+        xticks=range(0, 91, 30),
+    )
 
 
 def _law(axes: Axes, b0: float, **style: Any) -> None:

@@ -68,7 +68,8 @@ def legend_label(name: str) -> str:
 
 
 def efficiency_axes(axes: Axes, units: Units, title: str, basis: str = "i") -> None:
-    axes.set(title=title, xlabel=f"(T{basis} − Ta)/G, {units.label(X)}", ylabel="Efficiency")
+    reduced = f"Reduced temperature (T{basis} − Ta)/G, {units.label(X)}"
+    axes.set(title=title, xlabel=reduced, ylabel="Efficiency")
     axes.locator_params(axis="x", nbins=6)
 
 

@@ -23,9 +23,9 @@ SHOWN_TIME = 30 * 3600.0  # s of the outlet's course; more would hide its shape
 _AXES = {
     "excess": ("Tm − Ta", "K"),
     **{name: (channel.label, channel.symbol) for name, channel in CHANNELS.items()},
-    "modelled": ("Modelled heat", "W/m²"),
-    "measured": ("Measured heat", "W/m²"),
-    "miss": ("Measured less modelled", "W/m²"),
+    "modelled": ("Fitted power", "W/m²"),
+    "measured": ("Measured power", "W/m²"),
+    "miss": ("Residual", "W/m²"),
 }
 _PAIRS = (
     ("irradiance", "excess"),
@@ -50,7 +50,11 @@ def performance(result: Findings, units: Units, figure: Figure) -> None:
         label = units.text(g, "W/m²", ".0f")
         panels[0].plot(kelvin.of(excess), middle, **stroke(number, label=label))
         panels[0].fill_between(kelvin.of(excess), low, high, **shade(number))
-    panels[0].set(title="Power, with 95 % bands", xlabel=_label("excess", units), ylabel=flux.label)
+    panels[0].set(
+        title="Power per unit area, with 95 % uncertainty",
+        xlabel=_label("excess", units),
+        ylabel=flux.label,
+    )
     panels[0].set_ylim(bottom=0)
     if fit.modifier_table:
         draw_modifiers(panels[1], fit)
@@ -61,7 +65,9 @@ def draw_modifiers(axes: Axes, fit: UnsteadyFit) -> None:
         angles, k, u95 = zip((0, 1, 0), *((r.angle, r.k.value, r.k.u95) for r in rows), strict=True)
         label = plane.removeprefix("incidence").strip("_")
         axes.errorbar(angles, k, u95, **dots(number) | stroke(number, label=label))
-    axes.set(title="Modifier of the beam", xlabel=_label("incidence", Units.SI), ylabel="Kb")
+    axes.set(
+        title="Incidence angle modifier for beam", xlabel=_label("incidence", Units.SI), ylabel="Kb"
+    )
 
 
 def coverage(result: Findings, units: Units, figure: Figure) -> None:
@@ -76,7 +82,10 @@ def coverage(result: Findings, units: Units, figure: Figure) -> None:
             axes.set_xlim(0, 1.1 * axes.get_xlim()[1])
     if not rows["used"].all():
         figure.legend(
-            figure.axes[0].lines, ["left out", "fitted"], loc="outside lower center", ncols=2
+            figure.axes[0].lines,
+            ["not used", "used in the fit"],
+            loc="outside lower center",
+            ncols=2,
         )
 
 
@@ -119,7 +128,7 @@ def outlet(result: Findings, units: Units, figure: Figure) -> None:
     course.set_ylabel(f"Temperature, {celsius.label}")
     if hours[-1] > SHOWN_TIME / 3600:
         course.set_xlabel(f"The first {SHOWN_TIME / 3600:.0f} hours")
-    misses.set(xlabel="Hours of data left out of the fit", ylabel=f"Residual, {kelvin.label}")
+    misses.set(xlabel="Hours of data kept out of the fit", ylabel=f"Residual, {kelvin.label}")
     figure.legend(*course.get_legend_handles_labels(), loc="outside upper center", ncols=3)
 
 

@@ -37,5 +37,5 @@ def draw_winds(axes: Axes, result: Findings, units: Units) -> None:
         label = units.text(wind, "m/s", ".1f")
         axes.plot(shown.of(x), at_points + floats(own, "residual"), **dots(number, label=label))
         axes.plot(shown.of(along), on_curve, **stroke(number, linewidth=0.9))
-    sky = ", with no net long-wave" * bool(fit.a4)
-    efficiency_axes(axes, units, f"At each wind{sky}", "m")
+    sky = ",\nwith no net long-wave irradiance" * bool(fit.a4)
+    efficiency_axes(axes, units, f"Curve at each wind speed{sky}", "m")
