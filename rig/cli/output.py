@@ -89,4 +89,8 @@ def publish(
     for warning in result.warnings:
         warn(warning)
     if written:
+        from analysis.report.particulars import what_is_not_stated
+
+        for sentence in what_is_not_stated(result):
+            say(sentence)
         say(f"Wrote {', '.join(path.name for path in written)} in {written[0].parent}")
