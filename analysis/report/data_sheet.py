@@ -60,6 +60,7 @@ def data_sheet(result: Findings, units: Units, svgs: Mapping[str, str]) -> Itera
             result.pressure_drop, units, notes.mark("pressure_drop.a")
         )
     if result.rating_conditions and (ratings := flow_ratings(result))[1:]:
+        yield Text("subheading", "Efficiency at each tested flow")
         yield tables.efficiency_at_each_flow(ratings, units)
     closing = [say(notes.key), _not_determined(result), _deviations(result, say)]
     yield from (Text("paragraph", text) for text in closing if text)
@@ -148,6 +149,8 @@ def _explanation(result: Findings, units: Units) -> Iterator[str]:
     laws += unglazed.weather_law(result)
     laws += [unsteady.equation(result.unsteady)] if result.unsteady else []
     yield units.converted(f"Equations: {';  '.join(laws)}.") * bool(laws)
+    if result.unsteady and "kd" not in result.unsteady.dropped:
+        yield "η0 is for 15 % diffuse irradiance."
     yield tables.beam_sentence(result)
     yield unglazed.weather_sentence(result, units)
     if result.rating_conditions:
@@ -184,7 +187,7 @@ def _not_determined(result: Findings) -> str:
 
 
 def _deviations(result: Findings, say: Wording) -> str:
-    found = [capitalised(one).rstrip(". ") + "." for one in deviations(result, say)]
+    found = [capitalised(one).rstrip(". ") + "." for one in deviations(result, say, briefly=True)]
     said = "Deviations from the method: none stated, and none found."
     if found:
         lead = f"{count(len(found), 'deviation')} from the method (see section 4)"

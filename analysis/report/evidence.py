@@ -32,7 +32,6 @@ _EVENTS = {
     "finished": "The test finished.",
     "stopped": "The test stopped: {}",
     "warning": "{}",
-    "note": "{}",
     "clock": "{}",
     "request": "The operator was asked: {}",
     "answer": "The operator confirmed this.",

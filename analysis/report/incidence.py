@@ -35,7 +35,8 @@ def sheet_blocks(result: Findings) -> Iterator[Block]:
         own = [angle for symbol, angle, _ in measured if row[0] in (symbol, "Kb")]
         reach = max(own, default=0) + _NEAR
         row[1:] = [k + "*" * (10 * step > reach) for step, k in enumerate(row[1:], start=1)]
-        row[0] = _SYMBOLS[next((p for p, short in _SHORT.items() if short == row[0]), None)]
+        if plane := next((p for p, short in _SHORT.items() if short == row[0]), None):
+            row[0] = _SYMBOLS[plane]
     yield Text("subheading", "Incidence angle modifier")
     yield Table(["Incidence angle θ", *header[1:]], rows, "l" + "r" * (len(header) - 1))
     yield Text("note", "A star (*) marks values beyond the tested angles, which are extrapolated.")

@@ -1,5 +1,6 @@
 """How the collector was tested: the method, its conditions, and the deviations from it."""
 
+import re
 from collections.abc import Iterator
 
 import pandas as pd
@@ -9,10 +10,9 @@ from analysis.base.phrases import count, duration
 from analysis.data.channels import CHANNELS
 from analysis.data.profile import Steadiness
 from analysis.findings import Findings, data_of
-from analysis.methods.shared.checks import Check
 from analysis.report import tables
 from analysis.report.blocks import Block, Items, Table, Text
-from analysis.report.wording import Wording, capitalised, listed, name_of
+from analysis.report.wording import Wording, capitalised, name_of
 
 STATUS = {"met": "Met", "breached": "NOT MET", "not checked": "Not checked"}
 # Warnings that tell of a deviation which no row of the conformity table has.
@@ -55,7 +55,7 @@ def method_name(result: Findings) -> str:
         return "No thermal efficiency test"
     if data.setup.analysis.method == "dynamic":
         return "Dynamic identification (not a standard method)"
-    standard = result.profile.removesuffix(", steady state").removesuffix(", quasi-dynamic")
+    standard = re.sub(", (steady state|quasi-dynamic|air|unglazed)\\b", "", result.profile)
     return f"{data.setup.analysis.method.capitalize()} test, based on {standard}"
 
 
@@ -146,28 +146,31 @@ def conditions(result: Findings, units: Units) -> Iterator[Block]:
         remark = "a stated value, not measured" * (name in data_of(result).constants)
         remark = remark if values else "not measured"
         rows.append([capitalised(name_of(name)), *cells, unit.label, remark])
-    scope = "the data to which the coefficients were fitted"
+    scope = "all readings" + " with flow and irradiance" * (not data_of(result).lack_for_heat)
+    if result.rating_conditions:
+        scope = "the data to which the coefficients were fitted"
     yield Text("heading", "Test conditions")
-    yield Text("lead", f"The table covers {scope if result.rating_conditions else 'the test'}.")
+    yield Text("lead", f"The table covers {scope}.")
     yield Table(["Quantity", "Minimum", "Mean", "Maximum", "Unit", ""], rows, "lrrrlw")
 
 
-def deviations(result: Findings, say: Wording) -> list[str]:
+def deviations(result: Findings, say: Wording, briefly: bool = False) -> list[str]:
     """Those that the laboratory states, and then each that the data shows."""
     setup = data_of(result).setup
     found = [one for one in setup.report.deviations if one.strip()]
     if setup.analysis.method == "dynamic":
         found.append("Dynamic identification is not the method of any standard.")
-    found += [_not_met(one, say) for one in result.conformity if one.status == "breached"]
+    found += [
+        f"Requirement not met: {say(one.requirement)}."
+        + f" Found: {say(one.detail)}." * (not briefly)
+        for one in result.conformity
+        if one.status == "breached"
+    ]
     found += say.findings(one for one in result.warnings if one.code in OTHER_DEVIATIONS)
     missed = result.indicative.missed if result.indicative else ()
     found += [f"Requirement not met by the indicative curve: {say(str(one))}." for one in missed]
     found += [f"The laboratory excluded point {one.point}: {one.reason}" for one in setup.exclude]
     return found
-
-
-def _not_met(check: Check, say: Wording) -> str:
-    return f"Requirement not met: {say(check.requirement)}. Found: {say(check.detail)}."
 
 
 def conformity(result: Findings, say: Wording) -> Iterator[Block]:
@@ -177,7 +180,7 @@ def conformity(result: Findings, say: Wording) -> Iterator[Block]:
     else:
         yield Text("paragraph", "The laboratory states no deviation, and the checks found none.")
     if unchecked := [say(c.requirement) for c in result.conformity if c.status == "not checked"]:
-        yield Text("paragraph", f"The data does not allow a check of: {listed(unchecked)}.")
+        yield Text("paragraph", f"These requirements could not be checked: {'; '.join(unchecked)}.")
     if result.conformity:
         yield Text("subheading", f"Requirements on the test ({result.profile})")
         yield Table(["Requirement", "Result", "Found"], conformity_rows(result, say), "wlw")

@@ -55,8 +55,10 @@ def with_reduced_temperature(points: pd.DataFrame) -> pd.DataFrame:
     return points.assign(reduced=reduced.where(points["efficiency"].notna()))
 
 
-def columns_of(points: pd.DataFrame) -> dict[str, Column]:
+def columns_of(result: Findings, points: pd.DataFrame) -> dict[str, Column]:
+    """An incidence that was only assumed is left out."""
     hidden = ["diffuse"] * (UNFOCUSED in points)
+    hidden += ["incidence"] * ("incidence" not in data_of(result).rows)
     return {n: column for n, column in COLUMNS.items() if n in points and n not in hidden}
 
 
@@ -89,7 +91,9 @@ def blocks(result: Findings, units: Units, svgs: Mapping[str, str]) -> Iterator[
 
 def _table(result: Findings, units: Units) -> Iterator[Block]:
     points, say = with_reduced_temperature(result.points), Wording(result, units)
-    columns, has_times = columns_of(points), "start" in points
+    columns, has_times = columns_of(result, points), "start" in points
+    if result.quasi_dynamic:  # its nights would fill pages
+        points = points[points["used"] | points["efficiency"].notna()]
     # Where not all can be shown, those that the laboratory must answer for come first.
     points = points.assign(plain=~points.get("outlier", False) & points["used"])
     listed = points.sort_values("plain", kind="stable").head(MOST_ROWS).sort_index()
@@ -110,6 +114,8 @@ def _table(result: Findings, units: Units) -> Iterator[Block]:
     yield Text("lead", 'Each row is a mean. "Used for" names the evaluations that used the point.')
     yield Table([*header, "Used for"], rows, "r" * len(header) + "w")
     yield from (Text("note", f"({number}) {reasons}") for reasons, number in notes.items())
+    if dark := len(result.points) - len(points):
+        yield Text("note", f"The table leaves out {count(dark, 'unused point')} in the dark.")
     if more := len(points) - len(listed):
         yield Text("note", f"The laboratory holds {count(more, 'more point')}.")
 

@@ -78,7 +78,7 @@ def tests(result: Findings, units: Units, svgs: Mapping[str, str]) -> Iterator[B
 
 def _thermal(result: Findings, units: Units, svgs: Mapping[str, str]) -> Iterator[Block]:
     """What the first page has no room for."""
-    if result.rating_conditions:
+    if result.steady_state:
         yield from level_blocks(result, units, svgs)
         yield from air_blocks(result, units, svgs)
     elif "efficiency" in svgs and "air-flows" not in svgs:

@@ -89,7 +89,7 @@ def model_checks(fit: Dynamic, units: Units) -> Iterator[str]:
         noise, misfit = (units.text(kelvin, "K", ".3f") for kelvin in (test.noise, test.misfit))
         verdict = "passed" if test.passed else "failed, so the uncertainties are increased"
         yield (
-            f"The check that the residuals are only noise {verdict}. The noise is {noise} rms, and "
+            f"Check that the residuals are only noise: {verdict}. The noise is {noise} rms, and "
             f"the error of the model {misfit} rms."
         )
     if point := fit.held_back_point:

@@ -73,7 +73,7 @@ def name_of(code: str) -> str:
 
 def capitalised(text: str) -> str:
     """Leave a symbol, such as a1 or η0, as it is."""
-    return text[0].upper() + text[1:] if re.match(r"[a-z](?![\d/])", text) else text
+    return text[0].upper() + text[1:] if re.match(r"[a-z](?![\d/A-Z])", text) else text
 
 
 def listed(words: Iterable[str]) -> str:

@@ -215,7 +215,7 @@ def _points(result: Findings, units: Units, say: Wording) -> Iterator[Row]:
     is_fitted = table.index.isin(method.fitted_rows(result).index) | (not result.rating_conditions)
     table["charted"] = in_reference_weather(table)["efficiency"].where(is_fitted)
     charted = "Efficiency in the chart" + ", at the wind and sky of the curve" * (GAIN in table)
-    columns = points.columns_of(table) | dict(points.other_channels(result))
+    columns = points.columns_of(result, table) | dict(points.other_channels(result))
     columns["charted"] = points.Column(charted, "", "", "")
     titles = (_titled(f"{c.name} {c.symbol}".strip(), c.unit, units) for c in columns.values())
     yield _Heading(["No.", points.time_heading(result), "Used for", *titles])

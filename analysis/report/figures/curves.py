@@ -27,6 +27,7 @@ from analysis.report.figures.style import (
 from analysis.report.figures.winds import draw_winds
 
 MOST_LABELS = 12
+LEAST_RANGE = 0.02  # m²K/W, so that a single level is seen to scale
 
 
 def mark(axes: Axes, units: Units, points: pd.DataFrame, basis: str = "t_in", **style: Any) -> None:
@@ -56,11 +57,13 @@ def draw_efficiency(
         _draw_points(axes, result, units, basis, 3 if series is None else series)
     if basis == "t_in":
         moved = ",\nat the reference wind and sky" * (GAIN in result.points)
-        efficiency_axes(axes, units, f"Straight line on the inlet temperature{moved}")
+        efficiency_axes(axes, units, f"Based on the inlet temperature{moved}")
     else:
         at = f", at {units.text(rating.irradiance, 'W/m²', '.0f')}" if rating else ""
-        efficiency_axes(axes, units, f"Curve on the mean temperature{at}", "m")
+        efficiency_axes(axes, units, f"Based on the mean temperature{at}", "m")
     if rating is None:
+        axes.update_datalim([(0, 0), (units.display(X).of(LEAST_RANGE), 0.1)])
+        axes.autoscale_view()
         return
     x = np.linspace(0, rating.tested_to / rating.irradiance, 30)
     if result.steady_state:

@@ -8,10 +8,8 @@ from analysis.findings import Findings
 from analysis.methods.steady_state.weather import in_reference_weather
 from analysis.physics.heat import reduced_temperature
 from analysis.report.curves import span
-from analysis.report.figures.curves import mark
+from analysis.report.figures.curves import LEAST_RANGE, mark
 from analysis.report.figures.style import GREY, X, dots, efficiency_axes, stroke
-
-_LEAST_RANGE = 0.02  # m²K/W, so that a single level is seen to scale
 
 
 def levels(result: Findings, units: Units, figure: Figure) -> None:
@@ -28,5 +26,5 @@ def levels(result: Findings, units: Units, figure: Figure) -> None:
         along = span(found.points)
         line = found.fr_ta.value - found.fr_ul.value * along
         axes.plot(unit.of(along), line, **stroke(3, label="indicative line: not a rating"))
-    axes.update_datalim([(0, 0), (unit.of(_LEAST_RANGE), 0.1)])
+    axes.update_datalim([(0, 0), (unit.of(LEAST_RANGE), 0.1)])
     efficiency_axes(axes, units, "Efficiency at each inlet level, with 95 % uncertainty")

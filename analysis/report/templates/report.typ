@@ -40,7 +40,7 @@
     ..item.rows.map(row => row.enumerate().map(((x, cell)) => table.cell(breakable: false, label(x, cell)))).flatten(),
   )
   set text(size: if letters.len() > 12 { 6.3pt } else if letters.len() > 7 { 6.8pt } else { 7.6pt })
-  block(breakable: item.rows.len() > 16, cells)
+  block(breakable: item.rows.len() > 16 or item.rows.flatten().map(str.len).sum(default: 0) > 1500, cells)
 }
 
 #let letterhead = block(stroke: (bottom: 1.5pt + rgb("#0072b2")), inset: (bottom: 7pt), grid(
