@@ -31,8 +31,7 @@ _ALTERNATIVES = (
     ("stagnation.measured", "stagnation.estimated"),
 )
 _ON_LATER_PAGES = (
-    *("zero_check.", "pressure_drop.", "incidence.k50", "dynamic.pipe_capacity"),
-    *("booster.reflectivity", "booster.crossover"),
+    *("zero_check.", "pressure_drop.", "incidence.k50", "dynamic.pipe_capacity", "booster."),
 )
 
 

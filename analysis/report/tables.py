@@ -192,7 +192,7 @@ def flows(result: Findings, units: Units) -> Table:
         for effect in flow_effects(result)
     ]
     return Table(
-        ["Mass flow", "FR(τα)", "predicted", "FR·UL", "predicted", "F′UL", "FR/F′"], rows, "lrrrrrr"
+        ["Mass flow", "FR(τα)", "predicted", "FR·UL", "predicted", "F′UL", "FR/F′"], rows, "wrrrrrr"
     )
 
 

@@ -42,7 +42,7 @@ def test_a_fan_gives_each_wind_and_the_specimen_is_recovered(tmp_path):
         assert found.value == pytest.approx(truth["steady_state"][name], abs=found.u95), name
     first_page = " ".join(as_text(data_sheet(result, Units.US, {})))
     assert "Btu/(h·ft²·°F·mph)" in first_page
-    assert "The curves hold in a wind of 6.7 mph" in first_page
+    assert "The curves are valid in a wind of 6.7 mph" in first_page
     efficiency(result, Units.SI, figure := Figure())
     assert figure.axes[1].get_legend_handles_labels()[1] == ["0.7 m/s", "1.5 m/s", "3.0 m/s"]
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from analysis.base.display_units import Units
 from analysis.data.record.reader import read_record
 from analysis.physics.fluids.coolprop import named_fluid
 from analysis.report.evidence import provenance
@@ -79,8 +80,8 @@ def test_the_record_keeps_the_ohms_and_a_coefficient_is_corrected_afterwards(run
     before, after = analyse(run), analyse(run, setup=tomllib.loads(CORRECTION))
     shift = after.points["t_in"] - before.points["t_in"]
     assert shift.iloc[0] == pytest.approx(-0.02 * 1.093 / 0.388, abs=0.001)  # Ω over Ω/K
-    assert "Callendar-Van Dusen: r0 = 100.012," in str([*provenance(before)])
-    assert "Callendar-Van Dusen: r0 = 100.032," in str([*provenance(after)])
+    assert "Callendar-Van Dusen: r0 = 100.012," in str([*provenance(before, Units.SI)])
+    assert "Callendar-Van Dusen: r0 = 100.032," in str([*provenance(after, Units.SI)])
 
 
 @pytest.fixture(scope="module")

@@ -57,7 +57,7 @@ def correct(run, status=0):
     return heliorig("analyse", run, "--setup", run.parent / "fix.toml", "--out", run, status=status)
 
 
-@pytest.mark.parametrize("name", ["report.pdf", "points.csv"])
+@pytest.mark.parametrize("name", ["report.pdf", "points.csv", "results.xlsx"])
 def test_an_open_file_is_named_and_neither_result_nor_corrections_change(run, name):
     before = contents(run)
     with open_elsewhere(run / name):

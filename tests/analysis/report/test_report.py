@@ -1,6 +1,7 @@
 """The HTML and the PDF, as other programs read them."""
 
 import hashlib
+import re
 import shutil
 import sqlite3
 from contextlib import closing
@@ -13,6 +14,10 @@ from PIL import Image
 from pypdf import PdfReader
 
 import analysis
+from analysis.base.display_units import Units
+from analysis.base.notices import Audience
+from analysis.report.particulars import what_is_not_stated
+from analysis.report.wording import Wording
 from tests.analysis.methods.steady_state.foreign import Log, point, rating, write
 from tests.analysis.methods.steady_state.specimens import LIGHT
 from tests.harness.commands import heliorig
@@ -44,6 +49,18 @@ def pdf_pages(folder):
     return [squeezed(page.extract_text()) for page in PdfReader(folder / "report.pdf").pages]
 
 
+def lowest_text(page, word):
+    """In points above the paper's edge. The footer ends at 48."""
+    heights = []
+
+    def note(text, on_page, in_text, *_):
+        if word in text:
+            heights.append(in_text[5] * on_page[3] + on_page[5])
+
+    page.extract_text(visitor_text=note)
+    return min(heights)
+
+
 def report(tmp_path, rows, units="si", **sections):
     data, setup = write(tmp_path, LIGHT, rows, **sections)
     result = analysis.analyse(data, setup=setup)
@@ -66,11 +83,11 @@ def test_both_reports_hold_the_result_and_its_evidence(tmp_path):
         f"{eta0.value:.3f} ± {eta0.u95:.3f}",
         "Power of one collector",
     ]
-    first_page += ["Excluded by the laboratory: point 3", "Breached: 4 inlet levels", "Approved by"]
+    first_page += ["Excluded by the laboratory: point 3", "Requirement not met", "Authorised by"]
     checksum = hashlib.sha256((tmp_path / "data.csv").read_bytes()).hexdigest()
     for text in first_page:
         assert squeezed(text) in pdf[0]
-    for text in [*first_page, "air in the meter", "irradiance 1.5 %", checksum, *result.warnings]:
+    for text in [*first_page, "air in the meter", "irradiance 1.5 %", checksum]:
         assert squeezed(text) in squeezed(page.text)
         assert squeezed(text) in "".join(pdf)
     assert [link[:14] for link in page.links] == ["data:image/png", *["data:image/svg"] * 3]
@@ -114,17 +131,18 @@ def test_the_data_sheet_is_one_page_even_when_all_is_long(tmp_path):
         .pump_off()
     )
     words = "A long name with many words in it " * 3
-    texts = dict.fromkeys(("laboratory", "address", "client", "reference"), words)
+    texts = dict.fromkeys(("laboratory", "address", "client", "tested_by", "deviations"), words)
     _, _, pdf = report(
         tmp_path,
         log.rows(1),
         "us",
-        collector={"name": "X" * 90},
+        collector={"name": "X" * 90, "manufacturer": words, "model": words, "photo": "logo.png"},
         report={**texts, "logo": "logo.png"},
     )
-    assert squeezed("The intervals cover scatter only") in pdf[0]
-    assert "Approvedby" in pdf[0]
-    assert pdf[1].startswith("Efficiencyateachinletlevel")
+    assert squeezed("cover scatter only") in pdf[0]
+    assert "Authorisedby" in pdf[0]
+    assert squeezed("1. Laboratory, client and test item") in pdf[1]
+    assert lowest_text(PdfReader(tmp_path / "out" / "report.pdf").pages[0], "Authorised") > 48
     assert "Btu" in pdf[0]
 
 
@@ -153,6 +171,8 @@ def test_a_runs_record_carries_its_logo_instruments_and_events(tmp_path):
         "Example Test House",
         "R-7",
         "GEN150-33",
+        "57° from the horizontal",
+        "Indoors, under a solar simulator",
         "low level alarm",
         "simulated rig",
         checksum,
@@ -173,3 +193,111 @@ def test_someone_elses_report_is_not_overwritten(tmp_path):
     with pytest.raises(analysis.InputError, match="overwritten"):
         report(tmp_path, rating(LIGHT))
     assert [path.read_text() for path in (tmp_path / "out").iterdir()] == ["mine"]
+
+
+IDENTITY = {
+    "collector": {
+        "manufacturer": "Example Solar",
+        "model": "FP-2",
+        "serial_number": "S-1042",
+        "description": "A copper absorber under one glass.",
+        "received": "2025-03-31",
+        "photo": "photo.png",
+    },
+    "report": {
+        "laboratory": "Example Test House",
+        "address": "1 Sample Road",
+        "reference": "R-7",
+        "revision": "B",
+        "client": "Example Heating",
+        "client_address": "2 Specimen Street",
+        "tested_by": "Test engineer",
+        "authorised_by": "Head of laboratory",
+        "deviations": "The fan_2 of rig [b] was off.",
+        "place": "Roof stand",
+        "test_dates": "2025-04-02",
+        "instruments": "Pyranometer, certificate C-1",
+    },
+}
+
+
+def test_a_complete_report_has_every_entry_and_each_page_is_identified(tmp_path):
+    Image.new("RGB", (300, 200), "navy").save(tmp_path / "photo.png")
+    sections = {**IDENTITY, "report": {**IDENTITY["report"], "tilt": 45}}
+    result, page, pdf = report(tmp_path, rating(LIGHT), **sections)
+    entries = [text for keys in IDENTITY.values() for text in keys.values() if text != "photo.png"]
+    for text in (*entries, "45° from the horizontal", "relate only to the item tested"):
+        assert squeezed(text) in "".join(pdf)
+        assert text in page.text
+    assert "not stated" not in page.text
+    assert not list(what_is_not_stated(result))
+    for number, text in enumerate(pdf, start=1):
+        assert squeezed("Test report R-7 · Revision B") in text
+        assert f"Page{number}of{len(pdf)}" in text
+        assert ("Endofthetestreport" in text) == (number == len(pdf))
+    assert len(PdfReader(tmp_path / "out" / "report.pdf").pages[0].images) == 1
+
+
+@pytest.mark.usefixtures("unrendered")
+def test_the_operator_is_told_what_is_missing_and_the_customer_gets_no_advice(tmp_path):
+    data, setup = write(tmp_path, LIGHT, rating(LIGHT), report={"client": "Example Heating"})
+    said = heliorig("analyse", data, "--setup", setup, "--out", tmp_path / "out").err
+    (asked,) = [line for line in said.splitlines() if "not stated" in line and "--setup" in line]
+    assert "serial_number" in asked
+    assert "authorised_by" in asked
+    assert "client," not in asked
+    text = Page(tmp_path / "out" / "report.html").text
+    assert re.search(r"Serial number\s+not stated", text)
+    warnings = analysis.analyse(data, setup=setup).warnings
+    hints = [one for one in warnings if one.audience is Audience.OPERATOR]
+    assert hints
+    assert "[uncertainty]" in said
+    assert not [one for one in (*hints, "[uncertainty]") if one in text]
+
+
+@pytest.mark.usefixtures("unrendered")
+def test_nothing_of_the_pc_and_no_si_reaches_a_us_report(tmp_path, monkeypatch):
+    monkeypatch.setattr("getpass.getuser", lambda: "operator7")
+    (run := tmp_path / "run").mkdir()
+    with closing(sqlite3.connect(shutil.copy(FORMATS / "1.sqlite", run / "record.sqlite"))) as db:
+        db.execute(
+            "UPDATE sittings SET snapshot = json_set(snapshot, '$.files.rig.text', ?, "
+            "'$.identities.bath', 'Circulator on bath-pc')",
+            ['[bath]\nhost = "bath-pc"'],
+        )
+        events = {
+            "stopped": r"t_out is 95 °C, and bath-pc:502 is silent; see C:\Users\operator7\a.log",
+            "instrument": "Reconnected to other-pc.",
+            "warning": "\nA hint for the operator.",
+        }
+        db.executemany("INSERT INTO events VALUES (1, ?, ?)", events.items())
+        db.commit()
+    fix = {"calibration": {"t_in": {"polynomial": [0, 1.001]}}, "uncertainty": {"t_in": "0.05 K"}}
+    analysis.write_result(analysis.analyse(run, setup=fix), run, "us")
+    text = Page(run / "report.html").text.partition("@media")[2]
+    assert "outlet temperature is 203 °F" in text
+    assert "Corrected after the test: calibration of the inlet temperature × 1.001" in text
+    assert not re.findall(r"operator7|-pc|A hint|\b[a-z]+_[a-z]+\b", text)
+    assert not re.findall(r"°C|W/|kg/s|m/s|m²|\d K\b", text)
+
+
+@pytest.mark.parametrize(
+    ("message", "printed"),
+    [
+        (
+            "Too slow (660 s; state time_constant in [collector] to lengthen it).",
+            "Too slow (660 s).",
+        ),
+        ("It is 0.15 off. If so, set zero_check = false in [analysis].", "It is 0.15 off."),
+        (
+            "/home/a user/logs/day_1.csv: t_amb is stuck.",
+            "day_1.csv: ambient temperature is stuck.",
+        ),
+        (r"\\server\share\my logs\a.csv is short.", "a.csv is short."),
+        ("No reply at 192.0.2.7:502, or on COM3.", "No reply at its address, or on its address."),
+        ("K is 1/(1 + b0) at 0.02 kg/s, or a / b.", "K is 1/(1 + b0) at 0.02 kg/s, or a / b."),
+    ],
+)
+def test_a_message_is_restated_for_the_customer(tmp_path, message, printed):
+    data, setup = write(tmp_path, LIGHT, rating(LIGHT)[:1])
+    assert Wording(analysis.analyse(data, setup=setup), Units.SI)(message) == printed
