@@ -24,6 +24,9 @@ def joined(runs: Sequence[Dataset], names: str, exclusions: list[Exclusion]) -> 
             f"{names}: these runs differ in the collector's name or area, or in fluid, "
             "mirrors or standard. Analyse them apart, or state what they share with --setup."
         )
+    if len(serials := {run.setup.collector.serial_number for run in runs} - {None}) > 1:
+        listed = " and ".join(sorted(map(str, serials)))
+        raise InputError(f"{names}: these runs are of different specimens, {listed}.")
     lengths = [np.max(floats(run.rows, "time"), initial=0) + _BETWEEN_RUNS for run in runs]
     starts = list(accumulate(lengths, initial=0.0))
     shifted = list(zip(runs, starts, strict=False))

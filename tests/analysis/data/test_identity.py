@@ -3,6 +3,8 @@
 import io
 import json
 import shutil
+import sqlite3
+from contextlib import closing
 
 import pytest
 from PIL import Image
@@ -65,3 +67,15 @@ def test_another_area_is_a_correction(run):
 def test_a_bad_identity_is_named(run, key, value, cause):
     with pytest.raises(analysis.InputError, match=f"collector.{key}.*{cause}"):
         analysis.analyse(run, setup={"collector": {key: value}})
+
+
+@pytest.mark.usefixtures("unrendered")
+def test_runs_on_two_specimens_are_not_joined(run):
+    other = shutil.copytree(run, run.with_name("other"))
+    with closing(sqlite3.connect(other / "record.sqlite")) as db, db:
+        db.execute("UPDATE sittings SET snapshot = json_set(snapshot, '$.software', 'another')")
+    for folder, serial in ((run, "A1"), (other, "A2")):
+        setup = {"collector": {"serial_number": serial}}
+        analysis.write_result(analysis.analyse(folder, setup=setup), folder)
+    with pytest.raises(analysis.InputError, match="different specimens, A1 and A2"):
+        analysis.analyse(run, other)
