@@ -42,7 +42,7 @@ def air_blocks(
         yield _table(ratings[shown], truths[shown], units)
     note = "The flows are of moist air. Each rating is valid only at its own flow."
     if doubts := tables.doubts(result, tables.OVERALL):
-        note += f" Doubts: {doubts}."
+        note += f" Cautions: {doubts}."
     yield Text("note", note)
     if "air-flows" in svgs:
         yield Image(svgs["air-flows"], "")

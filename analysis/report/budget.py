@@ -57,7 +57,7 @@ def blocks(result: Findings, units: Units) -> Iterator[Block]:
         sources = [_contribution(e, size) for e in entries if e.share >= _SMALL_SHARE]
         value = f"{units.interval(estimate)} {units.label(estimate.unit)}".strip()
         doubts = say(tables.doubts(result, path))
-        remarks = ", ".join(sources) + f"\nDoubts: {doubts}." * bool(doubts)
+        remarks = ", ".join(sources) + f"\nCautions: {doubts}." * bool(doubts)
         rows.append([tables.full_name(path, label), value, remarks.strip()])
     header = ["Result", "Value", "Standard uncertainty from each source (share of the variance)"]
     yield Table(header, rows, "llw")

@@ -68,6 +68,11 @@ def sections(result: Findings, units: Units, svgs: Mapping[str, str]) -> Iterato
         yield from _pressure_points(pressure, units)
     if result.stagnation:
         yield Text("heading", "Stagnation temperature")
+        values = {"measured": result.stagnation.measured, "estimated": result.stagnation.estimated}
+        for how, value in values.items():
+            if value:
+                shown = f"{units.interval(value)} {units.label(value.unit)}"
+                yield Text("paragraph", f"The {how} stagnation temperature is {shown}.")
         yield Text("paragraph", _about_stagnation(result.stagnation, units))
 
 

@@ -38,9 +38,12 @@ _PRINCIPLE = (
     "The efficiency is this power divided by the irradiance and by the {basis} area."
 )
 _FURTHER = {
-    "zero_check": "The inlet and outlet sensors were compared with no irradiance (zero check).",
+    "zero_check": "The offset between the inlet and outlet sensors was measured in the dark (zero "
+    "check), and was subtracted from each temperature rise.",
     "incidence": "The incidence angle modifier was measured with the irradiance arriving at an "
     "angle, and is the efficiency at that angle relative to the efficiency at normal incidence.",
+    "flow_effect": "The efficiency was also measured at other flows.",
+    "flux_independence": "Points at different irradiances show whether the curve depends on it.",
     "transient": "The time constant and the heat capacity come from the response of the outlet "
     "temperature to a sudden change of the irradiance.",
     "electrical": "The electrical power of the cells was measured together with the thermal power.",
@@ -99,6 +102,8 @@ def _procedure(result: Findings, units: Units) -> Iterator[str]:
             f"The coefficients were fitted to {fitted.points} of the "
             f"{count(len(result.points), 'point')}{f', weighted by {weighted}' * bool(weighted)}."
         )
+        if fitted.points < len(result.points):
+            yield "The table of points says how each of the others was used, or why it was not."
 
 
 def _steadiness(limits: Steadiness, units: Units) -> str:
@@ -107,7 +112,9 @@ def _steadiness(limits: Steadiness, units: Units) -> str:
         unit = CHANNELS[name].symbol.replace("°C", "K")
         widths = [f"±{units.text(band.within, unit, '.3g')}"] * bool(band.within)
         widths += [f"±{100 * band.or_share:.3g} %"] * bool(band.or_share)
-        bands.append(f"{name_of(name)} {' or '.join(widths)}")
+        bands.append(
+            f"{name_of(name)} {' or '.join(widths)}" + ", whichever is larger" * (len(widths) > 1)
+        )
     if limits.outlet_drift:
         drift = units.text(60 * limits.outlet_drift, "K/min", ".3g")
         bands.append(f"drift of the outlet temperature under {drift}")

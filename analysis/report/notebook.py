@@ -37,7 +37,7 @@ def html_table(result: Findings) -> str:
         )
         for path, label, estimate in tables.headline_estimates(result)
     ]
-    header = _row("th", "", "value ± uncertainty (95 %)", "unit", "doubts", "attribute") * bool(
+    header = _row("th", "", "value ± uncertainty (95 %)", "unit", "cautions", "attribute") * bool(
         rows
     )
     warnings = "".join(f"<li>{escape(text)}</li>" for text in result.warnings)

@@ -53,7 +53,7 @@ class Footnotes:
     @property
     def key(self) -> str:
         listed = "; ".join(f"[{number}] {words}" for words, number in self._numbers.items())
-        return f"Doubts: {listed}. The following pages give the details." * bool(listed)
+        return f"Cautions: {listed}. The following pages give the details." * bool(listed)
 
 
 def _row(level: Level, units: Units) -> list[str]:

@@ -50,7 +50,7 @@ def particulars(result: Findings, units: Units) -> dict[str, Entry]:
         "areas": Entry("Area", ", ".join(areas)),
         "collector.description": Entry("Description", specimen.description),
         "collector.photo": Entry("Photograph", specimen.photo and "on page 1"),
-        "collector.received": Entry("Date received", specimen.received and str(specimen.received)),
+        "collector.received": Entry("Date received", str(specimen.received or "")),
         "report.test_dates": Entry("Dates of test", _dates(data) or head.test_dates),
         "report.place": Entry("Place of test", _place(data, units)),
         "report.tilt": Entry("Collector tilt", _tilt(data)),

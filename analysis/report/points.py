@@ -111,7 +111,11 @@ def _table(result: Findings, units: Units) -> Iterator[Block]:
     header = ["No.", *[time_heading(result).replace(", ", "\n").split(" into")[0]] * has_times]
     header += [f"{c.symbol}\n{_narrow(units.label(c.unit))}" for c in columns.values()]
     yield Text("subheading", "Points")
-    yield Text("lead", 'Each row is a mean. "Used for" names the evaluations that used the point.')
+    yield Text(
+        "lead",
+        "Each row is a mean over one period. The last column says whether the point was used for "
+        "the efficiency curve, or for another test, such as that of the angle or of the flow.",
+    )
     yield Table([*header, "Used for"], rows, "r" * len(header) + "w")
     yield from (Text("note", f"({number}) {reasons}") for reasons, number in notes.items())
     if dark := len(result.points) - len(points):

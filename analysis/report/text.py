@@ -81,7 +81,7 @@ def _estimates(result: Findings, units: Units, truth: Truth | None) -> Iterator[
         rows.append((tables.full_name(path, label), *figures, source, tables.doubts(result, path)))
     if rows:
         largest = "largest source of uncertainty" * any(row[-2] for row in rows)
-        doubts = "doubts" * any(row[-1] for row in rows)
+        doubts = "cautions" * any(row[-1] for row in rows)
         yield from aligned(
             [("", "result ± uncertainty", "true" * bool(truth), "", largest, doubts), *rows]
         )

@@ -127,13 +127,13 @@ def _results(result: Findings, units: Units, say: Wording) -> Iterator[Row]:
         [tables.full_name(path, label), *_figures(one, units), say(tables.doubts(result, path))]
         for path, label, one in tables.headline_estimates(result)
     )
-    yield from _section(["Result", *_ESTIMATE, "Doubts"], estimates)
+    yield from _section(["Result", *_ESTIMATE, "Cautions"], estimates)
     yield from _section(
         ["Incidence angle modifier", *_ESTIMATE[:2], "Angle (°)"],
         ([symbol, k.value, k.u95, angle] for symbol, angle, k in measured_modifiers(result)),
     )
     yield from _tables(result, units)
-    conditions = (
+    conditions: Iterator[Row] = (
         [capitalised(name_of(name)), *map(unit.of, values), unit.label]
         for name, values in method.condition_ranges(result)
         if values and (unit := units.display(CHANNELS[name].symbol))
@@ -201,8 +201,8 @@ def _measured(result: Findings) -> pd.DataFrame:
     return rows.assign(
         start=rows["time"],
         efficiency=rows["power"] / (lit * result.collector.area),
-        fits=[["dynamic_fit"]] * len(rows),
-        reasons=[[]] * len(rows),
+        fits=pd.Series([["dynamic_fit"]] * len(rows), rows.index),
+        reasons=pd.Series([[]] * len(rows), rows.index),
     )
 
 
@@ -273,7 +273,7 @@ def _budget(result: Findings, units: Units) -> Iterator[Row]:
     if not (budgets := result.uncertainty):
         yield ["This test has no uncertainty budget."]
         return
-    rows = (
+    rows: Iterator[Row] = (
         [
             tables.full_name(path, label),
             capitalised(budget.source_name(entry.source)),

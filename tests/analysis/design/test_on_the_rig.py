@@ -47,7 +47,7 @@ def test_a_virtual_test_returns_the_prediction(tested):
         true = result["truth"]["steady_state"][key]
         assert prediction["steady_state"][key]["value"] == pytest.approx(true, rel=share)
     pages = pypdf.PdfReader(folder / "report.pdf").pages
-    assert any("Beside its design" in page.extract_text() for page in pages)
+    assert any("Comparison with the design" in page.extract_text() for page in pages)
 
 
 def test_it_also_meets_the_prediction_that_was_made_beforehand(tested, tmp_path):

@@ -129,7 +129,7 @@ def test_an_indicative_curve_never_passes_for_a_rating(unsteady, tmp_path):
     with pytest.raises(heliorig.InputError, match="only an indicative curve"):
         heliorig.compare(unsteady, unsteady)
     first, *others = (page.extract_text() for page in PdfReader(tmp_path / "report.pdf").pages)
-    for words in ("no rating", "NOT A RATING", "overall efficiency", "each inlet level"):
+    for words in ("no rating", "NOT A RATING", "Overall efficiency", "each inlet level"):
         assert words in first
     assert "EnergyPlus" not in "".join(others)
     assert (tmp_path / "history.png").exists()
@@ -142,7 +142,7 @@ def test_the_terminal_puts_the_answer_first_and_each_doubt_beside_its_number(tmp
     lines = command("analyse", table, "--setup", setup).out.splitlines()
     assert lines[2].startswith("Overall efficiency: 0.")
     assert "outlier" not in lines[2]
-    assert "outlier in the fit" in next(line for line in lines if line.startswith("FR·UL"))
+    assert "outlier in the fit" in next(line for line in lines if line.startswith("Slope FR·UL"))
 
 
 def test_a_fit_that_fails_still_shows_the_data():

@@ -44,7 +44,7 @@ def test_the_dynamic_report_says_that_it_is_no_standards_method(dynamic):
     folder, shown = dynamic
     assert "not the method of any standard" in data_sheet(folder)
     assert "not the method of any standard" in (folder / "report.html").read_text("utf-8")
-    assert "left out of the fit" in shown
+    assert "kept out of the fit" in shown
     assert "Kd" not in shown  # which this log cannot give
 
 

@@ -111,9 +111,9 @@ def test_under_lamps_the_beams_efficiency_is_the_measured_one(demo, folder):
 
 def test_us_units_are_shown_on_request(demo, folder):
     text = heliorig("analyze", folder / "record.sqlite", "--units", "us").out
-    (line,) = [line for line in text.splitlines() if line.startswith("FR·UL")]
-    assert line.split()[4] == "Btu/(h·ft²·°F)"
-    assert float(line.split()[1]) == pytest.approx(
+    (line,) = [line for line in text.splitlines() if line.startswith("Slope FR·UL")]
+    assert line.split()[5] == "Btu/(h·ft²·°F)"
+    assert float(line.split()[2]) == pytest.approx(
         demo["steady_state"]["fr_ul"]["value"] / 5.678, abs=0.001
     )
 

@@ -115,4 +115,4 @@ def test_a_cooled_plate_is_not_taken_for_a_dry_one():
 
 def test_a_dry_log_has_a_report(tmp_path, unrendered):
     write_result(analysed(dry_log()), tmp_path)
-    assert "stagnation, measured" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "Measured stagnation" in (tmp_path / "report.html").read_text(encoding="utf-8")
