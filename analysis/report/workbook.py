@@ -20,7 +20,7 @@ from analysis.methods.steady_state.weather import GAIN, in_reference_weather
 from analysis.physics.heat import DARK
 from analysis.report import budget, evidence, method, points, tables
 from analysis.report.air import flow_ratings, rated_quantities
-from analysis.report.curves import efficiency_band
+from analysis.report.curves import efficiency_band, entered, span
 from analysis.report.incidence import measured_modifiers
 from analysis.report.particulars import moment, particulars
 from analysis.report.wording import Wording, capitalised, name_of
@@ -57,7 +57,7 @@ def to_xlsx(result: Findings, units: Units) -> bytes:
             _fill(book, book.add_worksheet(name), rows, widths)
         book.get_worksheet_by_name("Points").freeze_panes(1, 1)
         if len(listed) > 1:
-            chart = _chart(book, listed, len(curve) - 1)
+            chart = _chart(book, listed, len(curve) - 1, with_points=not result.dynamic)
             book.get_worksheet_by_name("Curve").insert_chart("F2", chart)
     return file.getvalue()
 
@@ -216,7 +216,8 @@ def _points(result: Findings, units: Units, say: Wording) -> Iterator[Row]:
     table["charted"] = in_reference_weather(table)["efficiency"].where(is_fitted)
     charted = "Efficiency in the chart" + ", at the wind and sky of the curve" * (GAIN in table)
     columns = points.columns_of(result, table) | dict(points.other_channels(result))
-    columns["charted"] = points.Column(charted, "", "", "")
+    if not result.dynamic:
+        columns["charted"] = points.Column(charted, "", "", "")
     titles = (_titled(f"{c.name} {c.symbol}".strip(), c.unit, units) for c in columns.values())
     yield _Heading(["No.", points.time_heading(result), "Used for", *titles])
     shown = {name: units.display(column.unit) for name, column in columns.items()}
@@ -233,24 +234,27 @@ def _curve(result: Findings, units: Units) -> Iterator[Row]:
         yield ["This data gives no efficiency curve."]
         return
     x = np.linspace(0, rating.tested_to / rating.irradiance, 21)
+    if result.steady_state:
+        x = span(entered(result, "steady_state"), "t_mean")
     at = f"Efficiency at {units.text(rating.irradiance, 'W/m²', '.0f')}"
     title = _titled(f"{_X.name} {_X.symbol}", _X.unit, units)
     yield _Heading([title, at, "Lower limit (95 %)", "Upper limit (95 %)"])
     yield from zip(units.display(_X.unit).of(x), *efficiency_band(rating, x, "t_mean"), strict=True)
 
 
-def _chart(book: Any, listed: Sequence[Row], curve_rows: int) -> Any:
+def _chart(book: Any, listed: Sequence[Row], curve_rows: int, with_points: bool) -> Any:
     """No text of a user's enters it, since a title that starts with = is a formula."""
     chart, titles, last = book.add_chart({"type": "scatter"}), listed[0], len(listed) - 1
     x = next(n for n, title in enumerate(titles) if str(title).startswith(_X.name))
-    chart.add_series(
-        {
-            "name": "Measured",
-            "categories": ["Points", 1, x, last, x],
-            "values": ["Points", 1, len(titles) - 1, last, len(titles) - 1],
-            "marker": {"type": "circle", "size": 5},
-        }
-    )
+    if with_points:  # single readings of a dynamic test are mostly stored heat
+        chart.add_series(
+            {
+                "name": "Measured",
+                "categories": ["Points", 1, x, last, x],
+                "values": ["Points", 1, len(titles) - 1, last, len(titles) - 1],
+                "marker": {"type": "circle", "size": 5},
+            }
+        )
     if curve_rows:
         chart.add_series(
             {

@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import openpyxl
 import pytest
 from pypdf import PdfReader
 
@@ -46,6 +47,15 @@ def test_the_dynamic_report_says_that_it_is_no_standards_method(dynamic):
     assert "not the method of any standard" in (folder / "report.html").read_text("utf-8")
     assert "kept out of the fit" in shown
     assert "Kd" not in shown  # which this log cannot give
+
+
+def test_the_workbook_of_a_dynamic_test_lists_its_readings_and_charts_its_curve(dynamic):
+    folder, _ = dynamic
+    book = openpyxl.load_workbook(folder / "results.xlsx")
+    fit = json.loads((folder / "result.json").read_text())
+    assert book["Points"].max_row - 1 == fit["rating_conditions"]["points"]
+    assert book["Curve"]["B2"].value == pytest.approx(fit["dynamic"]["eta0"]["value"])
+    assert len(book["Curve"]._charts[0].series) == 1
 
 
 def test_convert_keeps_the_coefficients_and_their_intervals(quasi_dynamic):
