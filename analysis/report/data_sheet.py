@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from analysis.base.display_units import Units
 from analysis.base.phrases import count, some
 from analysis.findings import Findings, data_of, rating_in
-from analysis.report import evidence, further, incidence, tables, unglazed, unsteady
+from analysis.report import further, incidence, tables, unglazed, unsteady
 from analysis.report.air import air_blocks, flow_ratings
 from analysis.report.blocks import Block, Image, Items, Table, Text, facts
 from analysis.report.method import deviations, method_name
@@ -107,7 +107,7 @@ def _notices(result: Findings, say: Wording) -> Iterator[str]:
         yield f"Outlier, kept in the fit: point {some(result.diagnostics.outliers)}."
     if excluded := sorted({one.point for one in data_of(result).setup.exclude}):
         yield f"Excluded by the laboratory: point {some(excluded)}."
-    yield from evidence.findings(result, result.notices, say)
+    yield from say.findings(result.notices)
 
 
 def _chosen_estimates(result: Findings) -> list[tuple[str, str, Estimate]]:

@@ -2,12 +2,12 @@
 
 import hashlib
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from pathlib import Path
 
 from analysis.base.display_units import Units
-from analysis.base.notices import Audience, Notice
+from analysis.base.notices import Audience
 from analysis.base.phrases import count
 from analysis.data.calibration import Calibration
 from analysis.data.record import schema
@@ -45,14 +45,9 @@ _EVENTS = {
 }
 
 
-def findings(result: Findings, notices: Iterable[Notice], say: Wording) -> list[str]:
-    """Return what these notices tell a reader."""
-    return say.findings(_corrected(result) if one.code == "corrected" else one for one in notices)
-
-
 def remarks(result: Findings, say: Wording) -> Iterator[Block]:
     others = (one for one in result.warnings if one.code not in _AMONG_THE_DEVIATIONS)
-    if said := findings(result, others, say):
+    if said := say.findings(others):
         yield Text("heading", "Remarks on the results")
         yield Items("list", said)
 
@@ -100,15 +95,6 @@ def _instruments(result: Findings, say: Wording) -> Iterator[Block]:
 
 def _corrections(result: Findings) -> list[Correction]:
     return [one for trail in data_of(result).provenance.trails for one in trail.corrections]
-
-
-def _corrected(result: Findings) -> Notice:
-    changes = dict.fromkeys(
-        _change(one)
-        for one in _corrections(result)
-        if one.bears_on_results and not (one.withdrawn or one.key.startswith("exclude."))
-    )
-    return Notice("corrected", f"Corrected after the test: {'; '.join(changes)}.")
 
 
 def _changes(result: Findings, say: Wording) -> Iterator[Block]:

@@ -7,26 +7,12 @@ import numpy as np
 
 from analysis.base.display_units import Units
 from analysis.base.notices import Audience, Notice
-from analysis.data.channels import CHANNELS
+from analysis.data.channels import in_words
 from analysis.findings import Findings, data_of
 
 NOT_STATED = "not stated"
 _NAMES = {
-    "t_in": "inlet temperature",
-    "t_out": "outlet temperature",
-    "t_mean": "mean fluid temperature",
-    "t_rise": "temperature rise",
-    "t_amb": "ambient temperature",
-    "t_plate": "absorber temperature",
-    "t_bath": "bath temperature",
-    "beam": "beam irradiance",
-    "diffuse": "diffuse irradiance",
-    "long_wave": "long-wave irradiance",
     "mass_flow_out": "outlet mass flow",
-    "wind": "wind speed",
-    "incidence": "incidence angle",
-    "incidence_transversal": "transversal incidence angle",
-    "incidence_longitudinal": "longitudinal incidence angle",
     "density": "fluid density",
     "heat_capacity": "specific heat of the fluid",
     "area": "collector area",
@@ -63,12 +49,7 @@ _ADDRESS = re.compile(
 
 def name_of(code: str) -> str:
     """Return the words for a channel, a source of uncertainty, a role or a key."""
-    if code in _NAMES:
-        return _NAMES[code]
-    words = code.replace("_", " ")
-    if code in CHANNELS:
-        return CHANNELS[code].label.lower()
-    return f"{words[2:]} temperature" if code.startswith("t_") else words
+    return _NAMES.get(code) or in_words(code)
 
 
 def capitalised(text: str) -> str:

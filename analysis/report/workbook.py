@@ -18,7 +18,7 @@ from analysis.data.channels import CHANNELS
 from analysis.findings import Findings, data_of, rating_in
 from analysis.methods.steady_state.weather import GAIN, in_reference_weather
 from analysis.physics.heat import DARK
-from analysis.report import budget, evidence, method, points, tables
+from analysis.report import budget, method, points, tables
 from analysis.report.air import flow_ratings, rated_quantities
 from analysis.report.curves import efficiency_band, entered, span
 from analysis.report.incidence import measured_modifiers
@@ -142,7 +142,7 @@ def _results(result: Findings, units: Units, say: Wording) -> Iterator[Row]:
     entries = particulars(result, units)
     shown = (entry.shown for key, entry in entries.items() if key != "collector.photo")
     yield from _section(["Laboratory, client and test item", ""], shown)
-    yield from _section(["Remarks"], zip(evidence.findings(result, result.warnings, say)))
+    yield from _section(["Remarks"], zip(say.findings(result.warnings)))
     yield ["The results relate only to the item tested."]
 
 

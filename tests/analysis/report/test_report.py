@@ -276,7 +276,7 @@ def test_nothing_of_the_pc_and_no_si_reaches_a_us_report(tmp_path, monkeypatch):
     analysis.write_result(analysis.analyse(run, setup=fix), run, "us")
     text = Page(run / "report.html").text.partition("@media")[2]
     assert "outlet temperature is 203 °F" in text
-    assert "Corrected after the test: calibration of the inlet temperature × 1.001" in text
+    assert "Corrected after the test: calibration of inlet temperature × 1.001" in text
     assert not re.findall(r"operator7|-pc|A hint|\b[a-z]+_[a-z]+\b", text)
     assert not re.findall(r"°C|W/|kg/s|m/s|m²|\d K\b", text)
 
