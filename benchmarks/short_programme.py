@@ -16,18 +16,20 @@ from analysis.data.record.reader import read_record
 from analysis.findings import data_of
 from analysis.pipeline import analyse_dataset
 from sim_hardware.physics.specimens import SPECIMENS
-from tests.harness.jobs import COLLECTOR, load_job, measured_and_true, simulate
+from tests.harness.jobs import COLLECTOR, load_job, measured_and_true, simulate, write_rig
 
 IRRADIANCE = 900.0
 NAMES = ("eta0", "a1", "b0", "a5")
 TUBE = COLLECTOR.replace("[fluid]", 'kind = "evacuated"\ntime_constant = "11 min"\n[fluid]')
+ACROSS_TUBES = 'stand.axis = "in-plane"'  # so that it turns them in one plane only
 
 
 def run(programme: str, specimen: str, folder: Path, **options: object) -> float:
     """Return the hours."""
     test, collector = folder / "test.toml", TUBE if specimen == "tube" else COLLECTOR
     test.write_text(f'programme = "{programme}"\n{collector}', encoding="utf-8")
-    outcome, _ = simulate(load_job(test), folder / programme, specimen=specimen, **options)
+    rig = write_rig(folder, ACROSS_TUBES, ["stand.tilt"]) if specimen == "tube" else None
+    outcome, _ = simulate(load_job(test, rig), folder / programme, specimen=specimen, **options)
     assert outcome.cause is None, outcome.cause
     return read_record(folder / programme).last_time / 3600
 
