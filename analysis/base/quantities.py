@@ -12,8 +12,13 @@ from analysis.base.units import conversion, convertible, parse_quantity, split_q
 T = TypeVar("T")
 
 
+@dataclass(frozen=True)
+class InUnit(BeforeValidator):
+    unit: str = ""  # for a form to show
+
+
 def in_unit(unit: str) -> BeforeValidator:
-    return BeforeValidator(lambda text: parse_quantity(text, unit))
+    return InUnit(lambda text: parse_quantity(text, unit), unit=unit)
 
 
 def bare_or(unit: str, scale: float = 1.0) -> BeforeValidator:

@@ -4,6 +4,7 @@ import re
 import tomllib
 import warnings
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -52,6 +53,11 @@ class Section(BaseModel):
 S = TypeVar("S", bound=Section)
 
 
+@dataclass(frozen=True)
+class OneOf(BeforeValidator):
+    choices: tuple[str, ...] = ()  # for a form to offer
+
+
 def one_of(*choices: str) -> BeforeValidator:
     """Accept any of `choices`, in any letter case, and suggest the nearest to anything else."""
 
@@ -61,7 +67,7 @@ def one_of(*choices: str) -> BeforeValidator:
                 return choice
         raise InputError(f"'{word}' is not known; {suggest(str(word), choices)}")
 
-    return BeforeValidator(choose)
+    return OneOf(choose, choices=choices)
 
 
 def read_document(path: Path) -> Document:

@@ -1,6 +1,6 @@
 """An instrument's table in the rig file: its model, its link, and the settings of its role."""
 
-from dataclasses import fields, replace
+from dataclasses import dataclass, fields, replace
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -106,6 +106,13 @@ def auxiliary_table(role: Role) -> type[Section]:
     return section_with(InstrumentTable, {"setting": (setting, ...)})
 
 
+@dataclass(frozen=True)
+class RoleCheck(PlainValidator):
+    """Its `kinds` tell a form which models a table may name, and which keys it has."""
+
+    kinds: tuple[tuple[Role, type[Section]], ...] = ()
+
+
 def for_role(role: Role, base: type[Section] = InstrumentTable) -> PlainValidator:
     """Check a table against `base`, with the keys of the driver that it names added."""
     driver_role = role.driver_role.name
@@ -126,4 +133,4 @@ def for_role(role: Role, base: type[Section] = InstrumentTable) -> PlainValidato
             raise InputError(f"the driver for '{model}' cannot be loaded: {error}") from None
         return section_with(base, options).model_validate({**table, "model": model})
 
-    return PlainValidator(check)
+    return RoleCheck(check, kinds=((role, base),))

@@ -9,7 +9,7 @@ from analysis.base.errors import InputError
 from analysis.base.quantities import Irradiance, in_unit
 from analysis.base.toml import Section
 from drivers.catalogue import models
-from rig.config.instruments import MANUAL, InstrumentTable, for_role
+from rig.config.instruments import MANUAL, InstrumentTable, RoleCheck, for_role
 from rig.roles import FIXED_LAMPS, ROLES, Role
 
 _Wait = Annotated[float, in_unit("s"), Field(ge=0, le=7200)]
@@ -44,7 +44,7 @@ def of_either_kind(dimmed: type[Section], fixed: type[Section]) -> PlainValidato
         role, base = (FIXED_LAMPS, fixed) if is_fixed else (ROLES["lamps"], dimmed)
         return for_role(role, base).func(table)  # type: ignore[call-arg]
 
-    return PlainValidator(check)
+    return RoleCheck(check, kinds=((ROLES["lamps"], dimmed), (FIXED_LAMPS, fixed)))
 
 
 def lamps_role(lamps: InstrumentTable) -> Role:

@@ -28,7 +28,7 @@ _RESERVED = re.compile(
     r"time|utc|sitting|step|elapsed|power|incidence|boosters|include|exclude|disagreement"
     r"|t_mean|bad_readings|collector_turned|sun_.*|incidence_.*|.*_quality|.*_raw"
 )
-_KEYS = {  # those that each sensor needs, and those that it may have
+SENSOR_KEYS = {  # those that each sensor needs, and those that it may have
     "thermocouple": ({"type"}, {"junction"}),
     "rtd": (set[str](), {"wires", "ohms"}),
     **{sensor: (set[str](), {"wires", *keys}) for sensor, keys in _COEFFICIENTS.items()},
@@ -43,7 +43,7 @@ _KEYS = {  # those that each sensor needs, and those that it may have
 class Wire(Section):
     channel: ScannerChannel
     scanner: str | None = None  # which one, on a rig that has several
-    sensor: Annotated[str, one_of(*_KEYS)]
+    sensor: Annotated[str, one_of(*SENSOR_KEYS)]
     type: Annotated[str, one_of(*"BEJKNRST")] = "E"
     junction: Temperature | None = None  # of its own reference, such as an ice bath
     wires: Literal[2, 4] = 4  # but a thermistor has 2 unless this is given, and so has a contact
@@ -71,7 +71,7 @@ class Wire(Section):
     @model_validator(mode="after")
     def _check_keys(self) -> Self:
         given = self.model_fields_set - {"channel", "scanner", "sensor"}
-        needed, allowed = _KEYS[self.sensor]
+        needed, allowed = SENSOR_KEYS[self.sensor]
         if missing := needed - given:
             raise InputError(f"a {self.sensor} channel needs {', '.join(sorted(missing))}")
         if stray := given - needed - allowed:
