@@ -45,9 +45,9 @@ class RunList(QComboBox):
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a stray key must not choose another test
         self.activated.connect(lambda: self.chosen.emit(Path(self.currentData())))
 
-    def look(self, run: Attachment | None, units: Units) -> None:
-        """`run` is the one that the window shows."""
-        tests = dict(running_tests())
+    def look(self, run: Attachment | None, units: Units, unlisted: Path | None = None) -> None:
+        """`run` is the one that the window shows, and `unlisted` is its own commissioning."""
+        tests = {s: b for s, b in running_tests() if Path(b.folder) != unlisted}
         held = next((session for session, found in tests.items() if _holds(run, found)), None)
         self._settled |= {held} if held else set()
         self._read_nameplates(tests)
