@@ -25,9 +25,9 @@ from rig.cli.simulating import (
     simulation_options,
 )
 from rig.cli.tracing import Trace, traced
+from rig.config.examples import LABORATORIES, write_example
 
 FASTEST = 1000.0  # times real time; the physics cannot keep up with much more
-LABORATORIES = ("metal-halide", "lamp-array", "ni-cdaq", "labjack", "by-hand", "air")
 
 
 def init(
@@ -40,23 +40,12 @@ def init(
     ] = None,
 ) -> None:
     """Write an example rig file and test file for you to edit."""
-    from analysis.base.files import replacing
-    from rig.config.job import TEMPLATES
-
-    targets = [folder / "rig.toml", folder / "test.toml"]
-    if taken := [target for target in targets if target.exists()]:
-        raise InputError(f"{taken[0]} exists, and is left as it is. Choose another folder.")
-    templates = "outdoor-" * outdoor + "rig.toml", "test.toml"
     if like is not None:
         if outdoor:
             raise InputError("Give either --like or --outdoor.")
-        if (name := like.casefold()) not in LABORATORIES:
+        if like.casefold() not in LABORATORIES:
             raise InputError(f"--like: '{like}' is not known; {suggest(like, LABORATORIES)}")
-        templates = f"{name}/rig.toml", f"{name}/test.toml"
-    for target, template in zip(targets, templates, strict=True):
-        with replacing(target) as draft:
-            draft.write_bytes((TEMPLATES / template).read_bytes())
-    rig, test = targets
+    rig, test = write_example(folder, like and like.casefold(), outdoor)
     print(f"Wrote {rig} and {test}. Give each instrument its address, then:")
     print(f"  heliorig check {rig}")
     print(f"  heliorig run {test} --rig {rig} --sim --out rehearsal")
