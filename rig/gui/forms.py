@@ -8,14 +8,19 @@ from pathlib import Path
 from typing import Any, Literal
 
 from PySide6.QtCore import QSignalBlocker, Signal
-from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QStyle, QWidget
 
+from analysis.base.display_units import Units
 from analysis.base.toml import Document
-from rig.gui.widgets import RED, Label, restyle
+from analysis.data.setup.letterhead import PICTURES
+from rig.gui.entries import Quantity, completed, in_units
+from rig.gui.widgets import RED, Label, choose, restyle
 
 # A comma between digits may be a decimal one, and so is left for the check to refuse.
 _SEPARATOR = re.compile(r";|(?<!\d),|,(?!\d)")
 _NUMBER = re.compile(r"[-+]?\d+(\.\d*)?|[-+]?\.\d+")
+_HEADING = "font-size: 11pt; font-weight: bold; padding-top: 6px"
+_PICTURE_FILES = "Pictures (*.png *.jpg *.jpeg *.gif *.bmp);;All files (*)"
 
 
 @dataclass(frozen=True)
@@ -24,9 +29,12 @@ class Field:
 
     path: str
     label: str
-    kind: Literal["text", "number", "list", "choice", "flag", "switch"] = "text"
+    kind: Literal["text", "number", "list", "sentences", "choice", "flag", "switch"] = "text"
     hint: str = ""  # shown while it is empty
     choices: Sequence[str] = ()  # the first is the default
+    quantity: Quantity | None = None  # whose unit a bare number gets
+    is_usual: bool = True  # of a flag: it is set unless the document says otherwise
+    heading: str = ""  # of the fields from here on
 
 
 class Form(QWidget):
@@ -40,6 +48,7 @@ class Form(QWidget):
         self._layout = QFormLayout(self)
         self._layout.setContentsMargins(0, 0, 0, 0)
         self._layout.setVerticalSpacing(3)
+        self._units: Units | None = None  # until they are chosen, all is shown as it is written
         self.editors = {field.path: self._add(field) for field in self._fields}
         self._document: Document = {}
         self._loaded: dict[str, str | bool] = {}
@@ -59,12 +68,24 @@ class Form(QWidget):
         self._document = document
         for field in self._fields:
             if field.path not in self._own:
-                _put(self.editors[field.path], _entry_in(document, field))
+                _put(self.editors[field.path], self._shown(field))
                 self._loaded[field.path] = _entry(self.editors[field.path])
             else:
-                self._loaded[field.path] = _entry_in(document, field)
+                self._loaded[field.path] = self._shown(field)
                 self._keep_switched_on(field)
         self._fold()
+
+    def show_in(self, units: Units) -> None:
+        """The operator's own entries keep the units in which they were typed."""
+        for field in self._fields:
+            self._complete(field)
+            if field.quantity and isinstance(editor := self.editors[field.path], QLineEdit):
+                editor.setPlaceholderText(in_units(field.hint, field.quantity, units))
+                label = self._layout.labelForField(editor)
+                if isinstance(label, Label) and (unit := field.quantity.label(units)):
+                    label.setText(f"{field.label} ({unit})")
+        self._units = units
+        self.load(self._document)
 
     def discard(self) -> None:
         self._own.clear()
@@ -77,7 +98,7 @@ class Form(QWidget):
         for field in self._fields:
             entry = entries[field.path]
             if entry != self._loaded.get(field.path) and not self._is_switched_off(field):
-                put_at(document, field.path, _value(field, entry))
+                put_at(document, field.path, _value(field, self._with_units(field, entry)))
         return document
 
     def blame(self, complaint: str) -> None:
@@ -89,6 +110,8 @@ class Form(QWidget):
 
     def _add(self, field: Field) -> QLineEdit | QCheckBox | QComboBox:
         editor: QLineEdit | QCheckBox | QComboBox
+        if field.heading:
+            self._layout.addRow(Label(field.heading, _HEADING))
         if field.kind in ("flag", "switch"):
             editor = QCheckBox(field.label)
             editor.setStyleSheet("font-weight: bold" * (field.kind == "switch"))
@@ -102,8 +125,30 @@ class Form(QWidget):
         else:
             editor = QLineEdit(placeholderText=field.hint)
             editor.textChanged.connect(lambda: self._take(field))
+            editor.editingFinished.connect(lambda: self._complete(field))
+            if field.path in PICTURES:
+                offer_pictures(editor)
         self._layout.addRow(Label(field.label), editor)
         return editor
+
+    def _shown(self, field: Field) -> str | bool:
+        entry = _entry_in(self._document, field)
+        if field.quantity and self._units and isinstance(entry, str):
+            return in_units(entry, field.quantity, self._units)
+        return entry
+
+    def _with_units(self, field: Field, entry: str | bool) -> str | bool:
+        if not (field.quantity and self._units and isinstance(entry, str)):
+            return entry
+        items = split_list(entry)
+        whole = [completed(item, field.quantity, self._units) for item in items]
+        return entry if whole == items else ", ".join(whole)
+
+    def _complete(self, field: Field) -> None:
+        """Write the unit behind a bare number, so that a change of units cannot change it."""
+        entry = _entry(editor := self.editors[field.path])
+        if field.path in self._own and (whole := self._with_units(field, entry)) != entry:
+            _put(editor, whole)
 
     def _entries(self) -> dict[str, str | bool]:
         return {path: _entry(editor) for path, editor in self.editors.items()}
@@ -136,6 +181,20 @@ class Form(QWidget):
             self._layout.setRowVisible(self.editors[field.path], not self._is_switched_off(field))
 
 
+def split_list(entry: str) -> list[str]:
+    return [item.strip() for item in _SEPARATOR.split(entry) if item.strip()]
+
+
+def offer_pictures(field: QLineEdit) -> None:
+    """Put a button into the field, with which to choose a picture's file."""
+    icon = field.style().standardIcon(QStyle.StandardPixmap.SP_DirOpenIcon)
+    action = field.addAction(icon, QLineEdit.ActionPosition.TrailingPosition)
+    action.setToolTip("Choose a picture")
+    action.triggered.connect(
+        lambda: choose(field, "Choose a picture", _PICTURE_FILES, lambda p: field.setText(str(p)))
+    )
+
+
 def value_at(document: Document, path: str) -> Any:
     value: Any = document
     for key in path.split("."):
@@ -161,9 +220,9 @@ def put_at(document: Document, path: str, value: object) -> None:
 def anchored(document: Document, folder: Path) -> Document:
     """Return a document whose file names hold wherever it is saved."""
     document = copy.deepcopy(document)
-    for path in ("analysis.profile", "report.logo", "collector.photo"):
+    for path in ("analysis.profile", *PICTURES):
         if isinstance(name := value_at(document, path), str) and name:
-            put_at(document, path, str((folder / name).resolve()))
+            put_at(document, path, str((folder / name.strip('"')).resolve()))
     procedures = document.get("procedures")
     for own in procedures if isinstance(procedures, list) else ():
         if isinstance(own, dict) and isinstance(own.get("file"), str):
@@ -178,11 +237,13 @@ def _table_of(field: Field) -> str:
 def _entry_in(document: Document, field: Field) -> str | bool:
     value = value_at(document, field.path)
     if field.kind in ("flag", "switch"):
-        return value is not False and (value is not None or field.kind == "flag")
+        return value is not False and (
+            value is not None or (field.kind == "flag" and field.is_usual)
+        )
     if field.kind == "choice":
         return str(value or field.choices[0]).casefold()
     items = value if isinstance(value, list) else [] if value is None else [value]
-    return ", ".join(map(str, items))
+    return ("; " if field.kind == "sentences" else ", ").join(map(str, items))
 
 
 def _put(editor: QLineEdit | QCheckBox | QComboBox, entry: str | bool) -> None:
@@ -208,8 +269,10 @@ def _value(field: Field, entry: str | bool) -> object:
         return entry if field.kind == "flag" else {} if entry else None
     if not entry:
         return None
+    if field.kind == "sentences":
+        return [sentence.strip() for sentence in entry.split(";") if sentence.strip()]
     if field.kind == "list":
-        items = [_number(item.strip()) for item in _SEPARATOR.split(entry) if item.strip()]
+        items = [_number(item) for item in split_list(entry)]
         return entry if entry.casefold() in field.choices else items
     return _number(entry) if field.kind == "number" else entry
 
