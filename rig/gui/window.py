@@ -1,4 +1,4 @@
-"""The window: three views under a bar that always holds STOP."""
+"""The window: four views under a bar that always holds STOP."""
 
 import math
 from collections.abc import Sequence
@@ -20,6 +20,8 @@ from rig.gui.attachment import Attachment, running_tests
 from rig.gui.banner import Banner
 from rig.gui.launcher import Launch
 from rig.gui.review.view import UNSAVED, ReviewView
+from rig.gui.rig.view import UNSAVED as UNSAVED_RIG
+from rig.gui.rig.view import RigView
 from rig.gui.run.view import RunView
 from rig.gui.run_list import RunList
 from rig.gui.start.view import StartView
@@ -47,7 +49,7 @@ class Window(QWidget):
         self._resumed: Snapshot | None = None  # if the launch said nothing of changed files
         self.banner = Banner(settings)
         self.start_view, self.run_view = StartView(settings), RunView()
-        self.review_view = ReviewView()
+        self.review_view, self.rig_view = ReviewView(), RigView(settings)
         self.tabs = QTabBar(expanding=False, drawBase=False, usesScrollButtons=False)
         self.running = RunList()
         self.units = QComboBox()
@@ -91,6 +93,7 @@ class Window(QWidget):
         self._settings.sync()
         self._timer.stop()
         self.running.leave()
+        self.rig_view.commissioning.leave()
         if self.run:
             self.run.release()
             self.run = None
@@ -104,6 +107,7 @@ class Window(QWidget):
             "1  Start": self.start_view,
             "2  Run": self.run_view,
             "3  Review": self.review_view,
+            "Rig": self.rig_view,
         }
         for title, view in views.items():
             self.tabs.addTab(title)
@@ -131,6 +135,10 @@ class Window(QWidget):
         self.start_view.opening.connect(self.attach)
         self.run_view.resuming.connect(self._resume)
         self.run_view.reviewing.connect(self._review)
+        self.rig_view.changed.connect(self._refresh)
+        self.rig_view.saved.connect(self.start_view.check_again)
+        self.rig_view.testing.connect(self.start_view.use_rig)
+        self.rig_view.testing.connect(lambda: self._turn_to(self.start_view))
         key = QShortcut(QKeySequence("F12"), self, self._stop)
         key.setContext(Qt.ShortcutContext.ApplicationShortcut)
         self._timer = QTimer(self, interval=LOOK_AROUND)
@@ -160,7 +168,7 @@ class Window(QWidget):
         return [run_state.folder for _, run_state in running_tests()]
 
     def _look_around(self) -> None:
-        self.running.look(self.run, self._units)
+        self.running.look(self.run, self._units, self.rig_view.commissioning.folder)
         self._refresh()
 
     def _warn_of_leaving(self, new: Path) -> None:
@@ -179,9 +187,12 @@ class Window(QWidget):
     def _refresh(self) -> None:
         run, units = self.run, self._units
         is_live = bool(run and run.is_live)
-        self.stop.setEnabled(is_live)
-        self.start_view.allow_start(not is_live)
-        alarms = alarms_of(run) if run else ()
+        commissioning = self.rig_view.commissioning
+        self.stop.setEnabled(is_live or commissioning.is_running)
+        self.start_view.allow_start(not (is_live or self.rig_view.holds_the_rig))
+        self.start_view.note_unsaved(self.rig_view.unsaved)
+        self.rig_view.note_test(is_live)
+        alarms = [*(alarms_of(run) if run else ()), *commissioning.alarms]
         self.banner.sound(alarm._replace(text=glossed(alarm.text, units)) for alarm in alarms)
         if run and run.request and run.run_state:
             self.banner.put(glossed(run.request.text, units), run.run_state.question)
@@ -191,6 +202,7 @@ class Window(QWidget):
         self.setWindowTitle(" – ".join(filter(None, parts)))
 
     def _stop(self) -> None:
+        self.rig_view.commissioning.stop()
         if self.run and self.run.is_live:
             self.run.stop()
             self._turn_to(self.run_view)
@@ -243,13 +255,17 @@ class Window(QWidget):
 
     def _change_units(self) -> None:
         self._settings.setValue("units", str(self._units))
-        for view in (self.start_view, self.run_view, self.review_view):
+        for view in (self.start_view, self.run_view, self.review_view, self.rig_view):
             view.show_in(self._units)
 
     def _closing_warning(self) -> str:
         status = self.run.status if self.run and self.run.is_live else None
         if status and status.mode is not Mode.RUNNING:
             return "The test is not running by itself, and the lamps and the heat stay as they are."
+        if self.rig_view.commissioning.is_running:
+            return "The rig is being commissioned. Closing the window stops that."
+        if self.rig_view.unsaved:
+            return UNSAVED_RIG
         if self.review_view.has_unsaved_work:
             return UNSAVED
         return ""

@@ -8,13 +8,14 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 from analysis.base.display_units import Units
 from analysis.base.errors import InputError
 from analysis.base.phrases import count, duration
+from analysis.data.channels import channel_named
 from procedures.specification import PROGRAMMES
 from rig.config.job import TEMPLATES, Job, LoadedRig
 from rig.gui.edited_fields import EditedFields
 from rig.gui.forms import Form
 from rig.gui.speeds import SpeedBox
 from rig.gui.start.choice import Choice, fresh_folder, levels_of
-from rig.gui.start.levels import LEVELS
+from rig.gui.start.levels import IDENTITY, LEVELS
 from rig.gui.widgets import (
     ACROSS,
     DOWN,
@@ -46,7 +47,6 @@ _SOURCES = {
     "rehearsal": ("A simulation of my rig", None, "test.toml"),
     "real": ("My rig: the real instruments", None, "test.toml"),
 }
-_SI_NAMES = {"degC": "°C", "delta_degC": "K", "W/m^2": "W/m²", "m^3/s": "m³/s", "deg": "°"}
 
 
 class StartView(QWidget):
@@ -56,9 +56,9 @@ class StartView(QWidget):
     def __init__(self, settings: QSettings) -> None:
         super().__init__()
         self.source, self.speed_box, self.programme = QComboBox(), SpeedBox(), QComboBox()
-        self.rig = QLineEdit(placeholderText="a rig file; `heliorig init` writes one")
+        self.rig = QLineEdit(placeholderText="a rig file; you can make one in the Rig view")
         self.test = QLineEdit(placeholderText="the built-in example")
-        self.folder, self.form = QLineEdit(), Form(LEVELS)
+        self.folder, self.form = QLineEdit(), Form([*LEVELS, *IDENTITY])
         self.own = EditedFields("what the test file or the programme says", self.form.discard)
         self.verdict, self.steps = Label(wrap=True), Table(["", "At", "Takes", "Step"], wide=3)
         self.check = button("Check the instruments", self._check)
@@ -71,11 +71,13 @@ class StartView(QWidget):
         self._loaded: Path | None = None  # the test file that the form shows
         self._survey: tuple[LoadedRig, Survey] | None = None
         self._is_allowed, self._is_readable = True, False
+        self._unsaved: Path | None = None  # a rig file whose changes are still in the Rig view
         self._planner, self._checker = Worker(self, self._refuse), Worker(self, self._unhealthy)
         self._typing = QTimer(self, singleShot=True, interval=PAUSE_IN_TYPING)
         self._lay_out()
         self._restore()
         self._wire()
+        self.form.show_in(self._units)
         self._load()
 
     @property
@@ -86,8 +88,26 @@ class StartView(QWidget):
         self._is_allowed = is_allowed
         self._enable()
 
+    def use_rig(self, rig: Path) -> None:
+        """The real instruments stay chosen only if they were chosen for this very rig."""
+        if (self.source.currentData(), path_in(self.rig)) != ("real", rig):
+            self.source.setCurrentIndex(self.source.findData("rehearsal"))
+        self.rig.setText(str(rig))
+        if not path_in(self.test) and (beside := rig.with_name("test.toml")).is_file():
+            self.test.setText(str(beside))
+        self._name_folder(rig.parent)
+
+    def check_again(self) -> None:
+        self._change_rig()
+
+    def note_unsaved(self, rig: Path | None) -> None:
+        if rig != self._unsaved:
+            self._unsaved = rig
+            self._doubt()
+
     def show_in(self, units: Units) -> None:
         self._units = units
+        self.form.show_in(units)
         if self._job:
             self._show_plan(self._job)
         if self._survey:
@@ -96,7 +116,7 @@ class StartView(QWidget):
     def _lay_out(self) -> None:
         for key, (title, _, _) in _SOURCES.items():
             self.source.addItem(title, key)
-        self.programme.addItem("As the test file has them", None)
+        self.programme.addItem("The tests in the test file", None)
         for name in sorted(path.stem for path in PROGRAMMES.glob("*.toml")):
             self.programme.addItem(f"The programme {name}", name)
         self.start.setStyleSheet("font-size: 13pt; font-weight: bold; padding: 6px 20px")
@@ -178,6 +198,8 @@ class StartView(QWidget):
         self.speed_box.setVisible(self.source.currentData() != "real")
         if needs_file and not path_in(self.rig):
             self._refuse("Open your rig file.")
+        elif self._unsaved and self._unsaved.resolve() == self._choice().rig.resolve():
+            self._refuse("This rig has changes that are not saved. Save them in the Rig view.")
         elif self._is_readable:
             self.verdict.say("Checking…")
             self._typing.start()
@@ -207,7 +229,7 @@ class StartView(QWidget):
         is_ready = self._job is not None and self._is_allowed and not self._checker.is_busy
         for widget in (self.start, self.by_hand, self.check):
             widget.setEnabled(is_ready)
-            widget.setToolTip("" if self._is_allowed else "A test is running.")
+            widget.setToolTip("" if self._is_allowed else "The rig is in use.")
 
     def _check(self) -> None:
         if job := self._job:
@@ -223,7 +245,7 @@ class StartView(QWidget):
             for s in found.stations
         ]
         for name, (_, quality) in found.readings.items():
-            unit = _SI_NAMES.get(rig.layout.units[name], rig.layout.units[name])
+            unit = channel_named(name, rig.layout.units[name]).symbol
             value = self._units.text(found.values[name], unit, "z.5g")
             rows.append(("✔", name, value) if quality == "good" else ("✖", name, quality.upper()))
         self.instruments.fill(rows)

@@ -1,0 +1,1 @@
+"""The view in which a rig is described, read and commissioned."""
