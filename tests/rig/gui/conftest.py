@@ -83,5 +83,5 @@ def hands(qtbot, tmp_path, separate_mailboxes):
     for remote in open_mailboxes():
         remote.stop()
     eventually(lambda: not open_mailboxes())
+    gc.collect()  # first, or a worker that is still going might do it
     gc.enable()
-    gc.collect()
