@@ -19,6 +19,7 @@ from rig.gui.widgets import RED, Label, choose, restyle
 # A comma between digits may be a decimal one, and so is left for the check to refuse.
 _SEPARATOR = re.compile(r";|(?<!\d),|,(?!\d)")
 _NUMBER = re.compile(r"[-+]?\d+(\.\d*)?|[-+]?\.\d+")
+NOT_STATED = "not stated"  # a choice that leaves its key out
 _HEADING = "font-size: 11pt; font-weight: bold; padding-top: 6px"
 _PICTURE_FILES = "Pictures (*.png *.jpg *.jpeg *.gif *.bmp);;All files (*)"
 
@@ -267,7 +268,7 @@ def _entry(editor: QLineEdit | QCheckBox | QComboBox) -> str | bool:
 def _value(field: Field, entry: str | bool) -> object:
     if isinstance(entry, bool):
         return entry if field.kind == "flag" else {} if entry else None
-    if not entry:
+    if not entry or (field.kind == "choice" and entry == NOT_STATED):
         return None
     if field.kind == "sentences":
         return [sentence.strip() for sentence in entry.split(";") if sentence.strip()]

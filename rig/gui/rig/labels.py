@@ -96,6 +96,9 @@ _KEYS = {
     "limits.hang_for": "Longest hang of the program",
     "limits.closed": "Contact must be closed",
     "limits.when": "Applies with",
+    "uncertainty.area": "Collector area",
+    "uncertainty.heat_capacity": "Specific heat of the fluid",
+    "uncertainty.density": "Density of the fluid",
     "lags.inlet_pipe": "Volume of the inlet pipe|such as 0.2 L",
     "lags.outlet_pipe": "Volume of the outlet pipe|such as 0.2 L",
     "lags.t_in": "Time constant of the inlet sensor",
@@ -130,7 +133,8 @@ def part_title(part: Part, is_in_its_group: bool = False) -> str:
 def label_and_hint(part: Part, key: Key) -> tuple[str, str]:
     name, table = ".".join(key.place), "".join(part.place[:1])
     if table == "uncertainty":
-        return CHANNELS[name].label if name in CHANNELS else _spelt(key.place), ""
+        known = CHANNELS[name].label if name in CHANNELS else _KEYS.get(f"{table}.{name}")
+        return known or _spelt(key.place), ""
     words = _KEYS.get(f"{table}.{name}") or _KEYS.get(name) or _spelt(key.place)
     label, _, example = words.partition("|")
     return label, example or key.hint

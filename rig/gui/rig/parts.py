@@ -66,7 +66,7 @@ class Part:
         if slot.model is Wire:
             return list(_wire_keys(keys, str(table.get("sensor"))))
         if self.place == ("uncertainty",):
-            usual = {*channel_names(document), "area", "incidence"}
+            usual = {*channel_names(document), "area", "incidence", "heat_capacity", "density"}
             return [
                 Key(key.place, "value" if name == RATIO else "text", is_rare=name not in usual)
                 for key in keys

@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
 
 from analysis.base.display_units import Units
 from analysis.base.errors import InputError
-from analysis.base.phrases import count
 from analysis.base.toml import Document
 from rig.config.examples import LABORATORIES, write_example
 from rig.gui.attachment import running_tests
@@ -279,13 +278,8 @@ class RigView(QWidget):
         name = self._draft.path.parent.name, self._draft.path.name
         state = f"{Path(*name)}{' (not saved)' * self._draft.is_edited}:"
         unplaced = [str(r) for r in verdict.remarks if not r.place]
-        marked = count(
-            len({self.parts.owner_of(r.place) for r in self._remarks if r.place}), "part"
-        )
         if verdict.rig is None:
-            where = [f"✖ Correct the {marked} that the list marks in red."] * (
-                len(unplaced) < len(self._remarks)
-            )
+            where = ["✖ Correct what the list marks in red."] * (len(unplaced) < len(self._remarks))
             self.verdict.say(" ".join([state, *where, *unplaced]), MISTAKE)
         elif verdict.remarks:
             text = "The rig can be simulated. The real instruments need their addresses, marked ⚠."

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from analysis.data.setup.sections import AREA_BASES, COLLECTOR_KINDS
 from procedures.levels import ANGLE_SETS
 from rig.gui.entries import AREA, FLOW, IRRADIANCE, SPEED, TEMPERATURE
-from rig.gui.forms import Field
+from rig.gui.forms import NOT_STATED, Field
 
 FLUID = (
     Field("fluid.name", "Fluid", hint="water, propylene glycol, Therminol 66, …"),
@@ -29,7 +29,7 @@ def _points(test: str, title: str, *more: Field) -> Iterator[Field]:
 
 LEVELS = (
     Field("collector.name", "Collector", heading="Collector and fluid"),
-    Field("collector.kind", "Kind", "choice", choices=COLLECTOR_KINDS),
+    Field("collector.kind", "Kind", "choice", choices=(NOT_STATED, *COLLECTOR_KINDS)),
     Field("collector.pvt", "It also gives electricity (PVT)", "flag", is_usual=False),
     Field("collector.area", "Area", hint="such as 2 m^2", quantity=AREA),
     Field("collector.area_basis", "Area basis", "choice", choices=AREA_BASES),
