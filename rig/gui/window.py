@@ -27,7 +27,6 @@ from rig.gui.run_list import RunList
 from rig.gui.start.view import StartView
 from rig.gui.wheel import guard_from_wheel
 from rig.gui.widgets import RED, ask, button, column, row
-from rig.gui.wording import glossed
 from rig.remote.messages import Message
 
 LOOK_AROUND = 1000  # ms between searches for running tests
@@ -74,7 +73,7 @@ class Window(QWidget):
             self.run.release()
         run = self.run = Attachment(self, folder, launch)
         run.changed.connect(self._refresh)
-        run.troubled.connect(lambda text: self.banner.tell(glossed(text, self._units)))
+        run.troubled.connect(lambda text: self.banner.tell(self._units.converted(text)))
         run.not_started.connect(self._not_started)
         self._settings.setValue("run", str(run.folder))
         self.run_view.follow(run)
@@ -193,9 +192,9 @@ class Window(QWidget):
         self.start_view.note_unsaved(self.rig_view.unsaved)
         self.rig_view.note_test(is_live)
         alarms = [*(alarms_of(run) if run else ()), *commissioning.alarms]
-        self.banner.sound(alarm._replace(text=glossed(alarm.text, units)) for alarm in alarms)
+        self.banner.sound(alarm._replace(text=units.converted(alarm.text)) for alarm in alarms)
         if run and run.request and run.run_state:
-            self.banner.put(glossed(run.request.text, units), run.run_state.question)
+            self.banner.put(units.converted(run.request.text), run.run_state.question)
         else:
             self.banner.put("", 0)
         parts = self.banner.headline, run.folder.name if run else "", "heliorig"

@@ -1,17 +1,8 @@
-"""Sentences, figures and times, as the window writes them."""
+"""Figures and times, as the window writes them."""
 
 from datetime import datetime
 
 import numpy as np
-
-from analysis.base.display_units import Units
-
-
-def glossed(sentence: str, units: Units) -> str:
-    return units.converted(sentence)
-
-
-renamed = glossed
 
 
 def figure(value: float) -> str:

@@ -34,7 +34,6 @@ from rig.gui.widgets import (
     scrolled,
     splitter,
 )
-from rig.gui.wording import glossed, renamed
 from rig.gui.worker import Worker
 from rig.live.preflight import Survey, overdue_calibrations
 
@@ -206,14 +205,14 @@ class StartView(QWidget):
         self._enable()
 
     def _refuse(self, why: str) -> None:
-        self.verdict.say(f"✖ {glossed(why, self._units)}", _BAD)
+        self.verdict.say(f"✖ {self._units.converted(why)}", _BAD)
         self.form.blame(why)
         self.steps.fill([])
 
     def _show_plan(self, job: Job) -> None:
         self._job, steps, rows, start = job, job.programme.steps, [], 0.0
         for number, step in enumerate(steps, start=1):
-            name = renamed(step.name, self._units) + "   ☛ needs you" * step.needs_operator
+            name = self._units.converted(step.name) + "   ☛ needs you" * step.needs_operator
             rows.append((str(number), f"{start / 3600:.1f} h", duration(step.seconds), name))
             start += step.seconds
         self.steps.fill(rows)
