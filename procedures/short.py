@@ -140,9 +140,9 @@ class _Excitation:
         names = {"efficiency": "the efficiency", "a5": "a5, as a share of its value,"}
         names["modifier"] = "b0" if len(self._aim.angles) == 1 else "K"
         return [
-            f"{names[name]} is known within ±{u95:.2g}, and should be within ±{target:g}"
+            f"{names[name]} is known within ±{u95.max():.2g}, and should be within ±{target:g}"
             for name, u95 in self._outlook.precision([self._approach], self._rates).items()
-            if not u95 <= (target := self._targets[name])
+            if not u95.max() <= (target := self._targets[name])
         ]
 
     @property
@@ -196,10 +196,13 @@ class _Excitation:
     def _shares(self, moves: Sequence[Move]) -> list[float]:
         assert self._outlook is not None
         reached: Precision = self._outlook.after(moves, self._rates)
-        return [u95 / self._targets[name] for name, u95 in reached.items()]
+        return [u95 / self._targets[name] for name, each in reached.items() for u95 in each]
 
     def _score(self, moves: Sequence[Move]) -> float:
-        """The results that are furthest from their targets count most."""
+        """The results that are furthest from their targets count most.
+
+        Each K counts by itself. One angle narrows only one, so the worst K would show no gain.
+        """
         return sum(share**4 for share in self._shares(moves))
 
     def _make(self, move: Move, verdict: str) -> None:

@@ -33,7 +33,7 @@ from sim_hardware.physics.plant import PlantDesign
 from sim_hardware.physics.specimens import Mirrors
 
 _SPARE = "simulated"  # the scanner that stands in for [sensors]
-NOTICE = "This run is from the simulated rig."
+NOTICE = "This run is from the simulated rig. No real collector was measured."
 _NOT_EMULATED = {"julabo": "address", "hukseflux-sr05": "pv_variant"}
 
 

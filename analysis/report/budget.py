@@ -15,7 +15,7 @@ from analysis.stats.budget import Budgets, Contribution
 _SMALL_SHARE = 0.005
 _SOURCES = {
     budget.SCATTER: "scatter of the data",
-    budget.SETTLING: "incomplete settling",
+    budget.SETTLING: "temperatures not fully settled",
     budget.TIMING: "timing of the readings",
     budget.SLOW_STORAGE: "slowly stored heat",
     budget.UNMEASURED_K: "K at untested angles",

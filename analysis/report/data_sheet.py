@@ -192,6 +192,7 @@ def _deviations(result: Findings, say: Wording) -> str:
         lead = f"{count(len(found), 'deviation')} from the method (see section 4)"
         said = f"{lead}: {_cut(' '.join(found), _LONGEST_DEVIATIONS)}"
     unchecked = sum(check.status == "not checked" for check in result.conformity)
-    return said + f" The data allows no check of {count(unchecked, 'requirement')}." * bool(
-        unchecked
+    lacking = (
+        f" The data needed to check {count(unchecked, 'requirement')} of the method is missing."
     )
+    return said + lacking * bool(unchecked)

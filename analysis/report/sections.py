@@ -70,7 +70,11 @@ def tests(result: Findings, units: Units, svgs: Mapping[str, str]) -> Iterator[B
         yield Text("heading", "Mirror boosters")
         yield Image(svgs["booster"], "The collector with mirrors, compared with the bare one.")
         yield Table(
-            [f"(Ti − Ta)/G, {x.label}", "Heat, with / without", "Cost of heat, with / without"],
+            [
+                f"(Ti − Ta)/G, {x.label}",
+                "Heat with mirrors / without",
+                "Cost per kWh with mirrors / without",
+            ],
             rows,
             "rrr",
         )

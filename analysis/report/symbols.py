@@ -51,7 +51,7 @@ _MEANINGS = {
     "u": "Wind speed",
     "ṁ": "Mass flow of the fluid",
     "Δp": "Pressure drop across the collector",
-    "Z": "Factor by which the mirrors change the absorbed irradiance, per unit of aperture",
+    "Z": "Irradiance absorbed per unit of aperture area with mirrors, divided by that without",
     "p": "Probability that scatter alone would give a difference as large as the one found",
     "r²": "Coefficient of determination of a fit. It is 1 for a perfect fit",
     "rms": "Root mean square",

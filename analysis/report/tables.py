@@ -64,7 +64,7 @@ LABELS = {
     "booster": {
         "z": "mirror factor Z",
         "reflectivity": "mirror reflectivity",
-        "crossover": "mirror break-even (Ti − Ta)/G",
+        "crossover": "mirrors raise the efficiency above (Ti − Ta)/G of",
     },
     "zero_check": {"offset": "outlet sensor offset"},
 }

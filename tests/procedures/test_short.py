@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from analysis.data.record.load import load_runs
 from analysis.data.record.reader import read_record
 from tests.harness.commands import heliorig
 from tests.harness.jobs import COLLECTOR, example_rig, load_job, measured_and_true, simulate
@@ -68,6 +69,16 @@ def test_lamps_that_can_only_be_shuttered_and_no_stand(tmp_path):
     assert (outcome.cause, laboratory.plant.lamps.hot_strikes) == (None, 0)
     result, truth = measured_and_true(tmp_path / "run")
     assert result.dynamic.eta0.value == pytest.approx(truth["dynamic"]["eta0"], abs=0.005)
+
+
+def test_tubes_are_lit_at_each_of_their_angles(tmp_path):
+    path = write_test(tmp_path, 'longest = "80 min"')
+    tubes = path.read_text("utf-8").replace("[fluid]", 'kind = "evacuated"\n[fluid]')
+    path.write_text(tubes, "utf-8")
+    simulate(load_job(path), tmp_path / "run", specimen="tube", rough=True, ideal=True, seed=102)
+    rows = load_runs([tmp_path / "run"]).rows
+    lit = rows["incidence"][rows["irradiance"] > 300].round().value_counts()
+    assert all(lit.get(angle, 0) > 10 for angle in (20, 40, 60))
 
 
 def test_a_weak_bath_ends_the_climb(tmp_path):

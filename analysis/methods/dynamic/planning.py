@@ -27,7 +27,8 @@ _JACKKNIFE_SWING = 2.0
 _LEAST_ROWS = 2 * BLOCKS
 _PLANNED_SPACING = 10.0  # s; closer rows would only slow the planning
 
-Precision = Mapping[str, float]  # u95 of "efficiency", "modifier", and "a5" as a share of it
+# u95 of "efficiency", of "a5" as a share of it, and of each parameter of the "modifier"
+Precision = Mapping[str, Floats]
 
 
 class Move(NamedTuple):
@@ -67,7 +68,7 @@ class Outlook:
         """As `after`, unless the jackknife is far wider. That swings from one fit to the next."""
         smooth = self.after(moves, rates)
         swinging = self._precision(self._solution.spread / _JACKKNIFE_SWING)
-        return {name: max(u95, swinging[name]) for name, u95 in smooth.items()}
+        return {name: np.maximum(u95, swinging[name]) for name, u95 in smooth.items()}
 
     @property
     def response_time(self) -> float:
@@ -98,11 +99,9 @@ class Outlook:
 
     def _precision(self, spread: Floats) -> Precision:
         u95 = coverage_factor(BLOCKS - 1) * np.linalg.norm(self._gradients @ spread, axis=1)
-        a5, *curve = u95[: -len(self._rig.modifier.start) or None].tolist()
-        found = {"efficiency": max(curve), "a5": a5}
-        return found | (
-            {"modifier": float(u95[len(curve) + 1 :].max())} if self._aim.angles else {}
-        )
+        a5, curve, modifiers = np.split(u95, [1, u95.size - len(self._rig.modifier.start)])
+        found = {"efficiency": curve.max(keepdims=True), "a5": a5}
+        return found | ({"modifier": modifiers} if self._aim.angles else {})
 
     def _results(self, values: Values) -> Floats:
         one_node = self._one_node(values)
