@@ -39,8 +39,8 @@ TEST = {
     "collector.description": "Single glass cover, selective absorber, mineral wool",
     "report.client": "Example Collectors Ltd",
     "report.reference": "R-001",
-    "report.tested_by": "A. Tester",
-    "report.authorised_by": "B. Manager",
+    "report.tested_by": "The test engineer",
+    "report.authorised_by": "The laboratory manager",
 }
 
 

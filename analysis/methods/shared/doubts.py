@@ -30,7 +30,7 @@ _DOUBTS = {
     "fluid-extrapolated": ("fluid properties extrapolated", _LOSS),
     "all-light-as-beam": ("diffuse light counted as beam", _ALL),
     "beam-taken-as-normal": ("incidence not known", _ALL),
-    "zero-offset": ("large sensor offset removed", _ALL),
+    "zero-offset": ("corrected for a large offset between the sensors", _ALL),
     "rows-too-close": ("unit of time doubtful", ("transient.*", "*.a5", "*.capacity")),
     "flow-assumed-for-the-curve": ("flow assumed", ("*.eta0", "*.a1", "*.a2")),
     "flow-assumed-for-the-line": ("flow assumed", ("*.fr_ta", "*.fr_ul")),

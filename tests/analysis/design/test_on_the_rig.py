@@ -91,7 +91,7 @@ def test_the_record_keeps_the_design(tmp_path):
     [
         ("flat-plate", "trough", 'kind = "trough"'),
         ("trough", "trough", "outdoors"),
-        ("trough", "simon", "no trough"),
+        ("trough", "simon", "not a trough"),
         ("flat-plate", "trogh", "trough"),
         ("flat-plate", "gone.toml", "no such design"),
     ],
