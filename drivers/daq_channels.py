@@ -14,7 +14,7 @@ def check_names(
         if name not in inputs or inputs[name].sensor not in sensors:
             kinds = " or ".join(sensors)
             raise ValueError(
-                f"{option} names {name}, which is not a {kinds} channel of this scanner"
+                f"{option} names {name}, which is not among this scanner's {kinds} channels"
             )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from analysis.base.display_units import Units
 from analysis.base.notices import Notice
-from analysis.findings import Findings, rating_in
+from analysis.findings import Findings, data_of, rating_in
 from analysis.rating.conventions import (
     about_the_modifier,
     conventions_for,
@@ -55,8 +55,8 @@ def tests(result: Findings, units: Units, svgs: Mapping[str, str]) -> Iterator[B
             svgs["transient"],
             "The collector cools after the irradiance is removed. The heat capacity by integration "
             "is the heat that it then releases, divided by the fall of Tm. A heat capacity from "
-            "cooling comes from the slope of a line. The methods give different values, because "
-            "the parts of a collector do not all cool at the same rate.",
+            "cooling comes from the slope of the line in this logarithmic plot. The methods give "
+            "different values, because the parts of a collector do not all cool at the same rate.",
         )
     if booster := result.booster:
         x = units.display("m²K/W")
@@ -68,7 +68,7 @@ def tests(result: Findings, units: Units, svgs: Mapping[str, str]) -> Iterator[B
             for row, cost in zip(booster.gain, costs, strict=True)
         ]
         yield Text("heading", "Mirror boosters")
-        yield Image(svgs["booster"], "The collector with mirrors, compared with the bare one.")
+        yield Image(svgs["booster"], _booster_caption(result))
         yield Table(
             [
                 f"(Ti − Ta)/G, {x.label}",
@@ -78,6 +78,18 @@ def tests(result: Findings, units: Units, svgs: Mapping[str, str]) -> Iterator[B
             rows,
             "rrr",
         )
+
+
+def _booster_caption(result: Findings) -> str:
+    said = "The collector with mirrors, compared with the bare one."
+    if mirrors := data_of(result).setup.booster:
+        said += (
+            f" With mirrors, the aperture is {mirrors.aperture_ratio:.3g} times as large, and the"
+            " efficiency is based on that larger area."
+        )
+        if mirrors.cost_share is not None:
+            said += f" The mirrors are assumed to add {100 * mirrors.cost_share:.0f} % to the cost."
+    return said
 
 
 def _thermal(result: Findings, units: Units, svgs: Mapping[str, str]) -> Iterator[Block]:

@@ -45,7 +45,7 @@ LABELS = {
         "b0": "b0",
         "k50": "K at 50°",
         "k50_longitudinal": "KL at 50°",
-        "kd": "Kd, from K",
+        "kd": "Kd, calculated",
     },
     "transient": {
         "time_constant": "time constant",
@@ -94,6 +94,12 @@ _FULL_NAMES = {
     "pressure_drop.b": "pressure drop, quadratic coefficient b",
     "stagnation.measured": "measured stagnation temperature",
     "stagnation.estimated": "estimated stagnation temperature",
+}
+_FLUX_VERDICTS = {
+    "independent": "It does not measurably depend on the irradiance",
+    "negligible": "It depends on the irradiance, but too little to matter",
+    "dependent": "It depends on the irradiance",
+    "inconclusive": "The data cannot show whether it depends on the irradiance",
 }
 
 
@@ -202,7 +208,7 @@ def flux_sentence(result: Findings, units: Units) -> str:
     low, high = units.display("W/m²").of(flux.low), units.text(flux.high, "W/m²", ".0f")
     return (
         f"From an irradiance of {low:.0f} to {high}, the efficiency changes by "
-        f"{units.interval(flux.change)} (p = {flux.p_value:.2g}). Verdict: {flux.verdict}"
+        f"{units.interval(flux.change)} (p = {flux.p_value:.2g}). {_FLUX_VERDICTS[flux.verdict]}"
     )
 
 

@@ -212,7 +212,7 @@ def test_a_refused_setting_gives_labjacks_own_error(bench):
             {"excitation": {"x": LOW, "y": LOW}},
             "both use 10UA against ground",
         ),
-        ({"x": VOLTS}, {"excitation": {"x": HIGH}}, "no rtd or ohms channel"),
+        ({"x": VOLTS}, {"excitation": {"x": HIGH}}, "not among .* rtd or ohms channels"),
         ({"x": VOLTS}, {"ranges": {"y": 1}}, "ranges names y"),
         ({"x": VOLTS}, {"ranges": {"x": 24}}, "from 0 to 10 V"),
     ],

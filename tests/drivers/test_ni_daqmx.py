@@ -266,7 +266,7 @@ def test_nothing_imports_ni_or_grpc_before_it_is_used():
         ({"x": Input("Mod1/ai0", "frequency")}, {}, "cDAQ1Mod4/ctr0"),
         ({"x": replace(RTD, wires=2)}, {}, "three or four"),
         ({"x": VOLTS, "y": Input("mod1/AI0", "volts")}, {}, "x and y both use"),
-        ({"x": COUPLE}, {"ranges": {"x": 1}}, "ranges names x, which is not a volts channel"),
+        ({"x": COUPLE}, {"ranges": {"x": 1}}, "names x, which is not among .* volts channels"),
         ({"x": VOLTS}, {"ranges": {"x": 0}}, "more than 0 V"),
         ({"x": VOLTS}, {"single_ended": ["y"]}, "single_ended names y"),
         ({"x": VOLTS}, {"terminals": {"x": "PFI0"}}, "not a frequency channel"),
