@@ -269,7 +269,7 @@ def test_nothing_imports_ni_or_grpc_before_it_is_used():
         ({"x": COUPLE}, {"ranges": {"x": 1}}, "names x, which is not among .* volts channels"),
         ({"x": VOLTS}, {"ranges": {"x": 0}}, "more than 0 V"),
         ({"x": VOLTS}, {"single_ended": ["y"]}, "single_ended names y"),
-        ({"x": VOLTS}, {"terminals": {"x": "PFI0"}}, "not a frequency channel"),
+        ({"x": VOLTS}, {"terminals": {"x": "PFI0"}}, "not among .* frequency channels"),
         ({"x": TURBINE}, {"lowest_frequency": 0}, "lowest_frequency must be"),
     ],
 )
