@@ -50,8 +50,9 @@ def optical_efficiency(points: pd.DataFrame, a1: float, a2: float) -> Floats:
 
 
 def diffuse_share(points: pd.DataFrame) -> Floats:
-    """Return NaN where it was not measured."""
+    """Return NaN where it was not measured, and in the dark."""
     irradiance = floats(points, "irradiance")
+    irradiance = np.where(irradiance == 0, np.nan, irradiance)
     if "diffuse" in points:
         return np.maximum(floats(points, "diffuse") / irradiance, 0)
     if "beam" in points:
