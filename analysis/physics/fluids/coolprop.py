@@ -1,7 +1,9 @@
 """Fluids by name, sampled from CoolProp once and then cached, since its import takes seconds."""
 
+import ctypes
 import os
 import re
+import sys
 from contextlib import ExitStack, suppress
 from functools import cache
 from importlib import import_module
@@ -66,6 +68,10 @@ def import_quietly() -> None:
         with suppress(OSError), Path(os.devnull).open("wb") as nowhere:  # there may be no stdout
             undo.callback(os.close, kept := os.dup(1))
             undo.callback(os.dup2, kept, 1)
+            # C holds back what it prints to a pipe or a file, and would write it at the exit.
+            flush = ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush
+            flush(None)
+            undo.callback(flush, None)
             os.dup2(nowhere.fileno(), 1)
         import_module("CoolProp.CoolProp")
 

@@ -212,7 +212,7 @@ def test_the_manual_names_every_key():
 def test_a_first_use_prints_nothing_but_its_json(tmp_path):
     """CoolProp is loaded only while the cache is empty, and its own code writes to stdout."""
     command = [sys.executable, "-m", "rig", "predict", "flat-plate", "--json"]
-    empty = {**os.environ, "XDG_CACHE_HOME": str(tmp_path)}
+    empty = {**os.environ, "XDG_CACHE_HOME": str(tmp_path), "PYTHONUNBUFFERED": ""}
     reply = subprocess.run(command, env=empty, capture_output=True, check=True)
     fr_ul = json.loads(reply.stdout)["steady_state"]["fr_ul"]["value"]
     assert fr_ul == pytest.approx(predicted("flat-plate").steady_state.fr_ul.value)
