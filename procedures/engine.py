@@ -389,19 +389,13 @@ class Engine:
     def _stop_flow(self) -> None:
         self._darken()
         self._stop_heat()
-        if (air := self._equipment.air) and not self.latest[
-            "mass_flow"
-        ] < self._equipment.least_flow:
+        air, least_flow = self._equipment.air, self._equipment.least_flow
+        if air and not self.latest["mass_flow"] < least_flow:  # a lost reading counts as flow
             self.hold(air.run_on)
         if "pump" in self._equipment.manual:
             self._bench.expect_flow(0.0)
-            self._have_set(
-                Request(
-                    "Stop the blower." if air else "Stop the pump, and any heater in the line.",
-                    "pump",
-                    0,
-                )
-            )
+            text = "Stop the blower." if air else "Stop the pump, and any heater in the line."
+            self._have_set(Request(text, "pump", 0))
         else:
             self._loops.flow.aim(0, self.latest)
 
