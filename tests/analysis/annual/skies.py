@@ -34,6 +34,15 @@ def hours():
     return _hours().astype(float)
 
 
+def hours_with_sun():
+    """Indexed by the middle of each hour. The sun is by pvlib alone."""
+    table = hours().shift(-30, freq="min").tz_localize("Etc/GMT+5")
+    sun = pvlib.solarposition.get_solarposition(table.index, 36.1, -79.95, 273)
+    table = table.assign(zenith=sun["apparent_zenith"], azimuth=sun["azimuth"])
+    table["dni"] *= table["zenith"] < 90
+    return table
+
+
 def totals(annual):
     return [found.kwh_per_m2 for found in annual.yields]
 

@@ -6,7 +6,15 @@ import pytest
 
 from analysis import InputError, annual_yield
 from analysis.annual.collectors import Response
-from tests.analysis.annual.skies import DATA, GREENSBORO, PLATE, SETUP, hours, totals
+from tests.analysis.annual.skies import (
+    DATA,
+    GREENSBORO,
+    PLATE,
+    SETUP,
+    hours,
+    hours_with_sun,
+    totals,
+)
 from tests.analysis.annual.test_weather_services import epw
 from tests.analysis.rating.sheets import (
     TUBES,
@@ -32,10 +40,7 @@ def codes(annual):
 
 @pytest.fixture(scope="module")
 def sky():
-    table = hours().shift(-30, freq="min").tz_localize("Etc/GMT+5")
-    sun = pvlib.solarposition.get_solarposition(table.index, 36.1, -79.95, 273)
-    table = table.assign(zenith=sun["apparent_zenith"], azimuth=sun["azimuth"])
-    table["dni"] *= table["zenith"] < 90
+    table = hours_with_sun()
     table["dew"] = pvlib.iotools.read_tmy3(GREENSBORO)[0]["temp_dew"].to_numpy()
     return table.assign(light=in_the_plane(table, "isotropic"))
 

@@ -14,7 +14,13 @@ from analysis.annual.collectors import Response
 from analysis.annual.costs import Price
 from analysis.annual.storage import Sizing
 from analysis.annual.system import load_system
-from tests.analysis.annual.skies import CHECK_VALUES, GREENSBORO, PLATE, hours, totals
+from tests.analysis.annual.skies import (
+    CHECK_VALUES,
+    GREENSBORO,
+    PLATE,
+    hours_with_sun,
+    totals,
+)
 from tests.harness.commands import heliorig
 from tests.harness.jobs import load_job, quick_rig, simulate, write_test
 
@@ -27,10 +33,7 @@ def year_of(folder, coefficients, **options):
 @pytest.fixture(scope="module")
 def sky():
     """The year with its sun, by pvlib alone."""
-    table = hours().shift(-30, freq="min").tz_localize("Etc/GMT+5")
-    sun = pvlib.solarposition.get_solarposition(table.index, 36.1, -79.95, 273)
-    table = table.assign(zenith=sun["apparent_zenith"], azimuth=sun["azimuth"])
-    table["dni"] *= table["zenith"] < 90
+    table = hours_with_sun()
     table["aoi"] = pvlib.irradiance.aoi(36, 180, table["zenith"], table["azimuth"])
     light = [table[name] for name in ("zenith", "azimuth", "dni", "ghi", "dhi")]
     return table.join(pvlib.irradiance.get_total_irradiance(36, 180, *light, albedo=0.2))
